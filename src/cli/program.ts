@@ -7,6 +7,7 @@ import { addOrganization } from './admin/organization.js'
 import { addSelfRegistered } from './admin/self-registered.js'
 import { addToken } from './admin/token.js'
 import { addUser } from './admin/user.js'
+import { summaryOf } from './core/help.js'
 import { addImport } from './import/import.js'
 import { addBackup } from './maintenance/backup.js'
 import { addDatabase } from './maintenance/database.js'
@@ -24,6 +25,7 @@ const { version }: { version: string } = createRequire(import.meta.url)('../../p
 export const program = new Command('postern')
   .description('An OpenID Connect and OAuth server')
   .version(version)
+  .configureHelp({ subcommandDescription: (command) => summaryOf(command.description()) })
   .showHelpAfterError('Add --help to see how to call it.')
   .exitOverride()
 

@@ -10,6 +10,13 @@ test('help and the version exit 0', async () => {
   })
 })
 
+test("a command's own help explains it, and the list of commands has only its summary", async () => {
+  const [own, list] = await Promise.all([postern(['doctor', '--help']), postern(['--help'])])
+  expect(own.stdout).toContain('Each finding comes with its fix')
+  expect(list.stdout).toContain('report what is unsafe')
+  expect(list.stdout).not.toContain('finding')
+})
+
 test.each([
   [[], 'Usage: postern'],
   [['serv'], 'Did you mean serve?'],

@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import type { Installation } from '../../server/app/installation.js'
 import type * as rules from '../../server/features/admin/operations/api-keys.js'
 import { inSeconds } from '../core/arguments.js'
+import { helpText } from '../core/help.js'
 import {
   type ConfigOption,
   configOption,
@@ -27,20 +28,34 @@ interface RotateOptions extends Options {
 }
 
 export function addApiKey(program: Command) {
-  const apiKey = program.command('api-key').description('manage API keys')
+  const apiKey = program.command('api-key').description(
+    helpText(
+      'manage API keys',
+      `With --json a key has id, name, state, scopes, owner, createdAt, expiresAt, lastUsedAt and
+        replacedBy, and organizationId if it belongs to one. A new key also has key. One that has lost its
+        owner or a scope has cause or unusableScopes, which the table shows under NOTE.`,
+    ),
+  )
   const command = (usage: string, description: string) =>
     apiKey.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
 
   command('create <name>', 'issue a key, and print it this once')
     .requiredOption('--scope <scope>', 'a scope of an API (repeatable)', collectScopes)
-    .option('--owner <id>', 'the user or client that the key acts as, and ends with')
+    .option(
+      '--owner <id>',
+      'the user or client that the key acts as, and ends with; write user: or client: before a name that both have',
+    )
     .option('--organization <id>', 'the organization that the key belongs to, in place of an owner')
-    .option('--expires <time>', 'such as 12h or 30d (default: 90d)', inSeconds)
+    .option('--expires <time>', 'how long it works, such as 12h, up to 3650d (default: 90d)', inSeconds)
     .action(create)
   command('list', 'show all keys, without their secrets').action(list)
   command('rotate <id>', 'issue a key on the same terms, and end the old one after an overlap')
-    .option('--overlap <time>', 'how long the old key still works, or 0 (default: 24h)', overlapInSeconds)
-    .option('--expires <time>', "of the new key (default: as long as the old one's life)", inSeconds)
+    .option(
+      '--overlap <time>',
+      'how long the old key still works, but never past its own expiry; 0 ends it now (default: 24h)',
+      overlapInSeconds,
+    )
+    .option('--expires <time>', "how long the new key works (default: the old key's lifetime)", inSeconds)
     .action(rotate)
   command('revoke <id>', 'end a key now').action(revoke)
 }

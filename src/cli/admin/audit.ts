@@ -29,12 +29,16 @@ export function addAudit(program: Command) {
       new Option('--format <name>', 'JSON Lines or CSV').choices(Object.keys(formats)).default('jsonl'),
     )
     .addOption(new Option('--type <type>', 'only events of this type').choices(eventTypes))
-    .option('--user <user>', 'about or by this user; a deleted one goes by id')
-    .option('--client <id>', 'about or by this client')
-    .option('--organization <id>', 'in this organization')
-    .option('--request-id <id>', 'of this request')
-    .option('--since <time>', 'from this date, or from this long ago, such as 7d', pointInTime)
-    .option('--until <time>', 'likewise, up to but not including', pointInTime)
+    .option('--user <user>', 'only events about or by this user; name a deleted user by id')
+    .option('--client <id>', 'only events about or by this client')
+    .option('--organization <id>', 'only events in this organization')
+    .option('--request-id <id>', 'only events of this request')
+    .option(
+      '--since <time>',
+      'only events from this time on: a date in UTC, a time with its zone such as 2027-01-31T09:00Z, or an age such as 7d',
+      pointInTime,
+    )
+    .option('--until <time>', 'only events before this time, which is written like --since', pointInTime)
     .addOption(configOption())
     .action(exportEvents)
 }

@@ -3,6 +3,7 @@ import type { Installation } from '../../server/app/installation.js'
 import type { ShownClient } from '../../server/features/admin/operations/clients.js'
 import { megabyte } from '../../wire/files/read.js'
 import { collect, inSeconds } from '../core/arguments.js'
+import { helpText } from '../core/help.js'
 import {
   type ConfigOption,
   configOption,
@@ -40,24 +41,30 @@ interface AddOptions extends Options {
 const day = 86_400
 
 export function addClient(program: Command) {
-  const client = program.command('client').description('manage the clients that are kept in the database')
+  const client = program.command('client').description(
+    helpText(
+      'manage the clients that are kept in the database',
+      `The clients of the config file are listed too, but can be changed only there. A new secret is
+        printed once, as clientSecret with --json, and only its hash is stored.`,
+    ),
+  )
   const command = (usage: string, description: string) =>
     client.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
 
   command('add <id>', 'register a client, and print its secret')
-    .option('--name <text>', 'what people see it as')
+    .option('--name <text>', 'the name that people see')
     .option(
       '--grant <type>',
-      'repeatable (default: authorization_code with a redirect URI, else client_credentials)',
+      'a grant type that it may use (repeatable; default: authorization_code with a redirect URI, else client_credentials)',
       collect,
     )
     .option('--scope <scope>', 'a scope that it may ask for (repeatable)', collect)
-    .option('--redirect-uri <uri>', 'repeatable', collect)
-    .option('--post-logout-redirect-uri <uri>', 'repeatable', collect)
-    .option('--cors-origin <origin>', 'repeatable', collect)
-    .option('--public', 'an app that cannot keep a secret')
+    .option('--redirect-uri <uri>', 'a URI that a sign-in may return to (repeatable)', collect)
+    .option('--post-logout-redirect-uri <uri>', 'a URI that a sign-out may return to (repeatable)', collect)
+    .option('--cors-origin <origin>', 'an origin whose scripts may call the server (repeatable)', collect)
+    .option('--public', 'make no secret, for an app that cannot keep one')
     .option('--offline', 'allow refresh tokens')
-    .option('--reference-tokens', 'opaque access tokens instead of JWTs')
+    .option('--reference-tokens', 'issue opaque access tokens instead of JWTs')
     .option('--security-profile <name>', 'fapi2 holds it to the FAPI 2.0 Security Profile')
     .option(
       '--public-key <file>',
@@ -96,10 +103,16 @@ export function addClient(program: Command) {
     }),
   )
 
-  command('rotate-secret <id>', 'make a new secret, and print it')
+  command(
+    'rotate-secret <id>',
+    helpText(
+      'make a new secret, and print it',
+      'After a leak, give --overlap 0. Then disable and enable the client, which revokes its tokens.',
+    ),
+  )
     .option(
       '--overlap <time>',
-      'how long the old ones still work, such as 12h, or 0 after a leak (default: 7d)',
+      'how long the old ones still work, such as 12h or 0 (default: 7d)',
       (time) => (time === '0' ? 0 : inSeconds(time)),
     )
     .action((id: string, { overlap = 7 * day, ...options }: Options & { overlap?: number }) =>
@@ -109,7 +122,7 @@ export function addClient(program: Command) {
     )
 
   for (const [verb, description] of [
-    ['disable', 'refuse the client, and revoke all its tokens'],
+    ['disable', 'refuse the client, and revoke all its tokens and consents'],
     ['enable', 'let it get new tokens again'],
   ]) {
     command(`${verb} <id>`, String(description)).action((id: string, options: Options) =>

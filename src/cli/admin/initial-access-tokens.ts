@@ -24,7 +24,7 @@ export function addInitialAccessTokens(parent: Command) {
     parent.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
 
   command('create-token <name>', 'issue an initial access token, and print it this once')
-    .option('--expires <time>', 'such as 12h or 90d (default: 30d)', inSeconds)
+    .option('--expires <time>', 'how long it works, such as 12h or 90d (default: 30d)', inSeconds)
     .option('--max-uses <count>', 'how many clients may register with it (default: any number)', Number)
     .action(create)
   command('tokens', 'show the initial access tokens, without their secrets').action(list)

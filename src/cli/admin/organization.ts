@@ -27,7 +27,7 @@ export function addOrganization(program: Command) {
     org.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
 
   command('add <id>', 'create an organization, whose tokens have <id> as their org_id')
-    .option('--name <text>', 'what people see it as (default: the id)')
+    .option('--name <text>', 'the name that people see (default: the id)')
     .action((id: string, { name = id, ...options }: Options & { readonly name?: string }) =>
       run(options, async (organizations) => one(await organizations.add({ id, name }))),
     )

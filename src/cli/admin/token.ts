@@ -4,6 +4,7 @@ import { text } from 'node:stream/consumers'
 import { type Command, Option } from 'commander'
 import type * as ClientModule from '../../client/index.js'
 import { SetupError } from '../../server/core/setup-error.js'
+import { helpText } from '../core/help.js'
 import {
   type ConfigOption,
   configOption,
@@ -40,7 +41,14 @@ const notForWorkloads = ['secretFile', 'privateKey', 'keyId', 'browser']
 export function addToken(program: Command) {
   const command = program
     .command('token')
-    .description('print an access token, for use in a shell')
+    .description(
+      helpText(
+        'print an access token, for use in a shell',
+        `It asks postern or any other OAuth server, and needs no config if you give --authority or
+        --token-url. The client's secret is never an argument. With --json it prints accessToken, tokenType,
+        expiresAt and scopes.`,
+      ),
+    )
     .option('--authority <url>', "the issuer's URL (default: the config's issuer)")
     .option('--issuer <name>', "the name that the server gives itself, if that is not the authority's URL")
     .addOption(
@@ -72,14 +80,26 @@ export function addToken(program: Command) {
     .addOption(
       new Option('--github-actions', "ask the runner for this job's token").conflicts(notForWorkloads),
     )
-    .option('--assertion-audience <name>', 'with --github-actions or --private-key (default: the issuer)')
+    .option(
+      '--assertion-audience <name>',
+      "the audience of the job's token or of the signed assertion (default: the issuer)",
+    )
     .option('--cert <file>', 'a client certificate, for mutual TLS')
     .option('--key <file>', "that certificate's key")
     .option('--ca <file>', "with --cert: the CAs that may issue the authority's certificate")
-    .option('--browser', 'sign in as a user, and remember that for later runs')
-    .option('--redirect-uri <url>', 'with --browser (default: http://127.0.0.1/callback, on a free port)')
+    .option(
+      '--browser',
+      'sign in as a user, and keep that for later runs in postern/tokens, under $XDG_STATE_HOME or ~/.local/state',
+    )
+    .option(
+      '--redirect-uri <url>',
+      'where --browser returns to (default: http://127.0.0.1/callback, on a free port)',
+    )
     .addOption(
-      new Option('--sign-out', 'forget and revoke the sign-in of --browser').implies({ browser: true }),
+      new Option(
+        '--sign-out',
+        'forget and revoke what --browser kept for the same client and scopes',
+      ).implies({ browser: true }),
     )
     .option('--allow-http', 'permit plain http beyond loopback')
     .addOption(configOption())

@@ -3,6 +3,7 @@ import type { Json } from '../../server/config/schema/values.js'
 import { SetupError } from '../../server/core/setup-error.js'
 import type { Account, Users } from '../../server/identity/lifecycle/user-api.js'
 import { collect, inSeconds } from '../core/arguments.js'
+import { helpText } from '../core/help.js'
 import {
   type ConfigOption,
   configOption,
@@ -34,9 +35,18 @@ interface InviteOptions extends Options {
 type ClaimOptions = Options & { readonly typed?: boolean }
 
 export function addUser(program: Command) {
-  const user = program
-    .command('user')
-    .description('manage accounts; <user> is a username, an email address or an id')
+  const user = program.command('user').description(
+    helpText(
+      'manage accounts; <user> is a username, an email address or an id',
+      `A password is asked for twice without being shown, or is read from the first line of standard input.
+        It is never an argument.`,
+      `The role postern.admin makes an admin. The last admin cannot be disabled or deleted, or lose that
+        role.`,
+      `A change prints the account as it now is. With --json an account has id, username, email,
+        emailConfirmed, hasPassword, disabled, lockedUntil, isHosted, roles, effectiveRoles, claims and
+        createdAt. It has directory or managedBy if a directory or an organization manages it.`,
+    ),
+  )
   const command = (usage: string, description: string) =>
     user.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
 
@@ -54,7 +64,7 @@ export function addUser(program: Command) {
   )
   command(
     'set-password <user>',
-    'set a password from a prompt or standard input, and sign the user out',
+    'set a password from a prompt or standard input, lift a lockout, and end all sessions and tokens',
   ).action((name: string, options: Options) =>
     printAccount(options, async (users) =>
       users.setPassword((await existing(users, name)).id, await readPassword()),
@@ -63,7 +73,7 @@ export function addUser(program: Command) {
 
   for (const [verb, method, description] of [
     ['grant-role', 'grantRole', 'give a role, from the next token on'],
-    ['revoke-role', 'revokeRole', 'take a role away, from the next token on'],
+    ['revoke-role', 'revokeRole', 'take away a role that was granted, from the next token on'],
   ] as const) {
     command(`${verb} <user> <role>`, description).action((name: string, role: string, options: Options) =>
       printAccount(options, (users) => users[method](name, role)),
@@ -92,11 +102,11 @@ export function addUser(program: Command) {
     )
   }
 
-  command('invite <email>', 'mail a link that creates one account, and print it')
+  command('invite <email>', 'print a link that creates one account, which a running server also mails')
     .option('--role <role>', 'a role that the account gets (repeatable)', collect)
     .option('--client <id>', 'the app that the user goes to once they have accepted')
-    .option('--expires <time>', 'such as 30m, 12h or 14d (default: 7d)', inSeconds)
-    .option('--language <tag>', 'of the mail, such as de')
+    .option('--expires <time>', 'how long the link works, such as 30m, 12h or 14d (default: 7d)', inSeconds)
+    .option('--language <tag>', 'the language of the mail, such as de')
     .action(invite)
   command('delete <user>', 'delete an account for good').action(remove)
 }

@@ -4,6 +4,7 @@ import type { SourceOptions } from '../../importer/core/options.js'
 import { parseSetFlags } from '../../importer/core/set-flags.js'
 import { withoutFileMarks } from '../../wire/file-text.js'
 import { collect } from '../core/arguments.js'
+import { helpText } from '../core/help.js'
 import {
   type ConfigOption,
   configOption,
@@ -28,7 +29,14 @@ const versions = { 2: 2, 3: 3, 4: 4 } as const
 export function addImport(program: Command) {
   program
     .command('import')
-    .description('bring over the settings, users, grants and keys of IdentityServer4 and ASP.NET Identity')
+    .description(
+      helpText(
+        'bring over the settings, users, grants and keys of IdentityServer4 and ASP.NET Identity',
+        'It imports everything or nothing. POSTERN_KEY_PASSWORD opens a PFX or an encrypted PEM file.',
+        `A JSON file may have 256 MB, a PEM or PFX file 1 MB, and a JSON value or a CSV row 4,000,000
+        characters. Of a CSV file or a database, only the clients, resources and roles must fit in memory.`,
+      ),
+    )
     .argument(
       '<files...>',
       "a project's folder, settings, C#, SQLite files, PostgreSQL URLs, SQL scripts, CSV exports and signing keys",
@@ -40,8 +48,13 @@ export function addImport(program: Command) {
       ),
     )
     .option('--set <key=value>', 'a value that C# code reads from its configuration (repeatable)', collect)
-    .option('--encoding <name>', 'of files that are neither UTF-8 nor UTF-16, such as windows-1252')
-    .addOption(new Option('--date-order <order>', 'for dates such as 01/02/2024').choices(['dmy', 'mdy']))
+    .option(
+      '--encoding <name>',
+      'the encoding of files that are neither UTF-8 nor UTF-16, such as windows-1252',
+    )
+    .addOption(
+      new Option('--date-order <order>', 'how to read dates such as 01/02/2024').choices(['dmy', 'mdy']),
+    )
     .option(
       '--environment <name>',
       "the old server's ASPNETCORE_ENVIRONMENT (for a folder, default: Production)",
@@ -52,7 +65,6 @@ export function addImport(program: Command) {
     .option('--app-name <name>', "the ApiAuthorization host's name, which its own API is named after")
     .addOption(configOption())
     .addOption(jsonOption())
-    .addHelpText('after', '\nPOSTERN_KEY_PASSWORD opens a PFX or an encrypted PEM file.')
     .action(runImport)
 }
 

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import { type Finding, severities } from '../../server/core/finding.js'
+import { helpText } from '../core/help.js'
 import {
   type ConfigOption,
   configOption,
@@ -17,7 +18,12 @@ interface Options extends ConfigOption, JsonOption {
 export function addDoctor(program: Command) {
   program
     .command('doctor')
-    .description('report what is unsafe or broken in the config and the database')
+    .description(
+      helpText(
+        'report what is unsafe or broken in the config and the database',
+        'Each finding comes with its fix. The exit code is 1 if any finding is an error.',
+      ),
+    )
     .option('--no-mail-probe', 'do not connect to the mail server')
     .option('--no-directory-probe', 'do not connect to LDAP directories')
     .option('--no-platform-probe', "do not fetch the keys of workloads' platforms")

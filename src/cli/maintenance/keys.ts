@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import type { operate } from '../../server/app/operate.js'
+import { helpText } from '../core/help.js'
 import {
   type ConfigOption,
   configOption,
@@ -14,7 +15,15 @@ type KeyList = Awaited<ReturnType<Keys['list']>>
 type Options = ConfigOption & JsonOption
 
 export function addKeys(program: Command) {
-  const command = program.command('keys').description('see and replace the signing keys')
+  const command = program.command('keys').description(
+    helpText(
+      'see and replace the signing keys',
+      `Keys rotate by themselves, as the config's signing section says. A key's state is upcoming
+        (published, but not used yet), signing, or retired (still published, for the tokens that it signed).`,
+      `With --json a key has kid, algorithm, state, createdAt, signsFrom and publishedUntil, which is null
+        while no end is set. Times are ISO 8601, in UTC.`,
+    ),
+  )
   command
     .command('list')
     .description('show the published keys')
@@ -23,8 +32,14 @@ export function addKeys(program: Command) {
     .action((options: Options) => printKeys(options, (keys) => keys.list()))
   command
     .command('rotate')
-    .description('publish a new key, which signs once APIs have had time to fetch it')
-    .option('--now', 'sign with it at once')
+    .description(
+      helpText(
+        'publish a new key, which signs once APIs have had time to fetch it',
+        `The new key is printed, and signs after signing.publishAhead. An API goes on trusting a withdrawn
+        key until it next fetches the key set.`,
+      ),
+    )
+    .option('--now', "sign with it at once; the old key's tokens stay valid")
     .option('--drop-old', 'after a leak: sign with it at once, and withdraw all older keys')
     .addOption(configOption())
     .addOption(jsonOption())

@@ -2,6 +2,7 @@ import { once, setMaxListeners } from 'node:events'
 import { Worker } from 'node:worker_threads'
 import { type Command, InvalidArgumentError } from 'commander'
 import { SetupError } from '../../server/core/setup-error.js'
+import { helpText } from '../core/help.js'
 import { type ConfigOption, configOption } from '../core/options.js'
 
 /** Under load V8 would otherwise grow the young generation by 30 MB, and be no faster for it. */
@@ -11,9 +12,16 @@ const maxWorkers = 64
 export function addServe(program: Command) {
   program
     .command('serve')
-    .description('run the server')
+    .description(
+      helpText(
+        'run the server',
+        `It checks the config, brings the database up to date and listens. It logs JSON lines to standard
+        output, with "msg":"listening" once it is ready. SIGINT or SIGTERM lets open requests finish, and
+        then it exits with 0.`,
+      ),
+    )
     .addOption(configOption())
-    .option('--workers <count>', 'how many processes share the port', workerCount, 1)
+    .option('--workers <count>', `how many processes share the port, up to ${maxWorkers}`, workerCount, 1)
     .action(serve)
 }
 

@@ -5,6 +5,7 @@ import { SetupError } from '../../server/core/setup-error.js'
 import type { Authority, CrlSummary, ServiceSummary } from '../../server/ops/ca/authority.js'
 import type { Changed } from '../../server/ops/ca/folder.js'
 import { collect, inSeconds } from '../core/arguments.js'
+import { helpText } from '../core/help.js'
 import { type ConfigOption, type JsonOption, jsonOption } from '../core/options.js'
 import { table } from '../core/table.js'
 
@@ -24,7 +25,15 @@ type RenewOptions = Options & { force?: boolean; watch?: boolean }
 type Renewal = Awaited<ReturnType<Authority['renew']>>['result']
 
 export function addCa(program: Command) {
-  const ca = program.command('ca').description('run a certificate authority for mutual TLS between services')
+  const ca = program.command('ca').description(
+    helpText(
+      'run a certificate authority for mutual TLS between services',
+      `It needs no config and no database. If a service's files cannot be written, the rest is still done
+        and the exit code is 1.`,
+      `With --json a certificate has name, spiffeId, dnsNames, addresses, folder, serial and expiresAt. A
+        CRL has number, expiresAt and revoked.`,
+    ),
+  )
   const command = (usage: string, description: string) =>
     ca
       .command(usage)
@@ -33,21 +42,28 @@ export function addCa(program: Command) {
       .option('-c, --config <file>', 'look for that default folder beside this file, which is not read')
       .addOption(jsonOption())
 
-  command('init', 'make a CA')
-    .requiredOption('--trust-domain <name>', 'as in spiffe://shop.example/orders')
-    .option('--expires <time>', 'such as 365d (default: 1825d)', inSeconds)
+  command('init', 'make a CA, but never overwrite one')
+    .requiredOption(
+      '--trust-domain <name>',
+      "the domain of the services' SPIFFE IDs, such as shop.example in spiffe://shop.example/orders",
+    )
+    .option('--expires <time>', 'how long the CA lasts, such as 365d (default: 1825d)', inSeconds)
     .option('--crl-expires <time>', 'how long each CRL lasts (default: 7d)', inSeconds)
     .action(init)
   command('issue <name>', 'give a service a key and a short-lived certificate')
-    .option('--dns <name>', 'a DNS name beside its SPIFFE ID; can be repeated', collect)
-    .option('--ip <address>', 'an IP address, for a server; can be repeated', collect)
-    .option('--expires <time>', 'such as 30m, 12h or 14d (default: 24h)', inSeconds)
+    .option('--dns <name>', 'a DNS name beside its SPIFFE ID (repeatable)', collect)
+    .option('--ip <address>', 'an IP address, for a server (repeatable)', collect)
+    .option('--expires <time>', 'how long each certificate lasts, from 5m to 90d (default: 24h)', inSeconds)
     .option('--out <folder>', "where its files go (default: services/NAME in the CA's folder)")
-    .option('--replace', 'give it a new key, though it has one')
+    .option('--replace', 'give it a new key, on the same terms unless you give others')
     .action(issue)
   command('renew [names...]', 'renew the certificates, and the CRL, that are past half their life')
     .option('--force', 'renew certificates that are not due too')
-    .addOption(new Option('--watch', 'keep doing so until stopped').conflicts('force'))
+    .addOption(
+      new Option('--watch', `check again every ${WATCH_EVERY_MS / 1000} seconds, until stopped`).conflicts(
+        'force',
+      ),
+    )
     .action(renew)
   command('revoke <name>', "revoke a service's certificates, and stop renewing them")
     .option('--replaced', 'only those for keys that "issue --replace" has replaced')

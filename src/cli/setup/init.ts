@@ -3,6 +3,7 @@ import { dirname, isAbsolute, join } from 'node:path'
 import { type Command, InvalidArgumentError } from 'commander'
 import { configFilesIn } from '../../server/config/find.js'
 import { SetupError } from '../../server/core/setup-error.js'
+import { helpText } from '../core/help.js'
 import type { ConfigOption } from '../core/options.js'
 import { starterConfig } from './starter-config.js'
 
@@ -11,8 +12,15 @@ const defaultName = 'postern.config.yaml'
 export function addInit(program: Command) {
   program
     .command('init')
-    .description('write a starter config with fresh secrets')
-    .argument('[dir]', 'the folder to write it in', '.')
+    .description(
+      helpText(
+        'write a starter config with fresh secrets',
+        `The config has an API, a service client, a browser client and the user admin, and only its owner can
+        read the file. An existing config is never overwritten. The command prints a curl line that gets a
+        token.`,
+      ),
+    )
+    .argument('[dir]', 'the folder to write it in, which is made if it is missing', '.')
     .option('-c, --config <file>', `the file to write (default: ${defaultName})`, yamlName)
     .action(init)
 }
