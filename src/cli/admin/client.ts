@@ -110,10 +110,8 @@ export function addClient(program: Command) {
       'After a leak, give --overlap 0. Then disable and enable the client, which revokes its tokens.',
     ),
   )
-    .option(
-      '--overlap <time>',
-      'how long the old ones still work, such as 12h or 0 (default: 7d)',
-      (time) => (time === '0' ? 0 : inSeconds(time)),
+    .option('--overlap <time>', 'how long the old ones still work, such as 12h or 0 (default: 7d)', (time) =>
+      time === '0' ? 0 : inSeconds(time),
     )
     .action((id: string, { overlap = 7 * day, ...options }: Options & { overlap?: number }) =>
       administer(options, async (admin, installation) =>

@@ -40,6 +40,7 @@ const tableOf = (keys) =>
   keys.length > 0 && table(['key', 'type', 'default', 'meaning'], keys.flatMap(rowsOf))
 
 function summaryOf(key) {
+  if (typeOf(key.schema) === 'object') return undefined
   const byDefault = defaultOf(key)
   const type = `Type: ${typeOf(key.schema)}.`
   if (byDefault === 'required') return `${type} Required.`

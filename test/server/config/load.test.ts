@@ -202,8 +202,7 @@ describe('the manual', () => {
   const manual = readFileSync(join(projectRoot, 'docs/operations/configure.md'), 'utf8')
 
   test('has only examples that load', async () => {
-    for (const name of ['PRODUCTS_SECRET', 'ORDERS_SECRET', 'ADA_PASSWORD'])
-      vi.stubEnv(name, 'from the environment')
+    for (const name of ['ORDERS_SECRET', 'ADA_PASSWORD']) vi.stubEnv(name, 'from the environment')
     const examples = Array.from(manual.matchAll(/```yaml\n(.*?)```/gs), ([, example]) => example)
     expect(examples.length).toBeGreaterThan(0)
     for (const example of examples) await load(example)

@@ -99,7 +99,12 @@ export const configSchema = z.strictObject({
    * headers only from these.
    */
   trustProxy: listOf(text),
-  /** The server keeps its data in this SQLite file, or in the PostgreSQL database at this `postgres://` URL. */
+  /**
+   * The server keeps its data in this SQLite file, or in the PostgreSQL database at this `postgres://` URL.
+   *
+   * Before Node 22.13, which has SQLite built in, postern uses `@photostructure/sqlite`. Its binaries come in that
+   * package, so nothing is compiled and no install script has to run.
+   */
   database: secretText.default('./data/postern.db'),
   /** These keys tune how the server uses PostgreSQL. */
   databaseOptions: databaseOptionsSchema.prefault({}),
