@@ -140,6 +140,22 @@ test("a blocked host covers documents on it, and documents that return to it, bu
   expect(await userTokens(server, 'ada', { scope: 'openid' })).toHaveProperty('access_token')
 })
 
+test('a client cannot save the grants that were sent to a host by dropping that redirect URI before the block', async () => {
+  const { server } = await startSite()
+  const [dropped, kept] = ['https://cb.phish.example/cb', 'http://localhost/cb']
+  const client = await registerClient(server, { redirect_uris: [dropped, kept] })
+  const phished = await connect(server, { client })
+  const other = await connect(server, { client: { ...client, redirect_uris: [kept] }, user: 'bo' })
+  server.clock.advance(1)
+  await manageClient(server, client, 'PUT', { ...client, redirect_uris: [kept] })
+  expect(await phished.refresh()).toBe('refreshed')
+
+  const block = () => server.instance.selfRegisteredClients.blockHost('phish.example')
+  expect([await block(), await block()]).toMatchObject([{ revokedClients: 1 }, { revokedClients: 0 }])
+  expect(await isActive(server, phished.tokens)).toBe(false)
+  expect([await phished.refresh(), await other.refresh()]).toEqual(['invalid_grant', 'refreshed'])
+})
+
 test('unblocking a host first revokes what an interrupted block has left', async () => {
   const { server } = await startSite()
   const agent = await connect(server)

@@ -1,9 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { at, ConfigError } from '../../../../config/problems/problem.js'
+import { yieldIfBusy } from '../../../../core/event-loop.js'
 import { blockCovering, hostIn, hostsOf } from '../../../../identity/self-registration/hosts.js'
 import { summaryOf } from '../../../../identity/self-registration/summary.js'
 import type { Needs } from '../../../../identity/services.js'
 import { PAUSE_BETWEEN_BATCHES_MS } from '../../../../platform/outbox/sweeps.js'
+import type { StoredGrant } from '../../../../store/repositories/grants.js'
 import type { StoredRegistration } from '../../../../store/repositories/self-registration/clients.js'
 import { grantsAtVersion } from '../client-access.js'
 import { AdminRefusal } from '../refusal.js'
@@ -34,11 +36,39 @@ export function hostFrom(given: string): string {
   throw new ConfigError([at(['host'], message)])
 }
 
+const isOn = (host: string, hosts: readonly string[]) => blockCovering(new Set([host]), hosts) !== undefined
+const presentHosts = (row: StoredRegistration) => hostsOf(row.clientId, summaryOf(row).redirectUris)
+
 /** Yields the approved clients on a host. Every row is read, because a URI can spell its host in many ways. */
 export async function* approvedOn({ store }: Dependencies, host: string): AsyncIterable<StoredRegistration> {
-  const blocked = new Set([host])
   for await (const row of store.selfRegisteredSearch.scan({ only: 'approved' }))
-    if (blockCovering(blocked, hostsOf(row.clientId, summaryOf(row).redirectUris))) yield row
+    if (isOn(host, presentHosts(row))) yield row
+}
+
+/** A client can drop a redirect URI and keep its grants. This revokes those that were sent to the host, if it has any. */
+async function revokeGrantsSentTo(
+  { store }: Dependencies,
+  host: string,
+  { clientId, version }: StoredRegistration,
+): Promise<boolean> {
+  let hadAny = false
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    const grants: StoredGrant[] = await store.grants.ofClient(clientId, after, batchSize)
+    after = grants[batchSize - 1]?.id
+    const ids = grants
+      .filter(
+        ({ clientVersion, agent }) =>
+          clientVersion === version && agent && isOn(host, hostsOf('', [agent.redirectUri])),
+      )
+      .map(({ id }) => id)
+    if (ids.length > 0) {
+      hadAny = true
+      await store.grants.revokeAll(ids, { reason: 'host blocked' })
+      await delay(PAUSE_BETWEEN_BATCHES_MS)
+    }
+    await yieldIfBusy()
+  }
+  return hadAny
 }
 
 /** Revokes each client on the host that holds a live grant, and counts them. So a second run finds nothing to do. */
@@ -54,7 +84,12 @@ async function revokeClientsOn(services: Dependencies, host: string): Promise<nu
       }
     })
 
-  for await (const row of approvedOn(services, host)) {
+  for await (const row of services.store.selfRegisteredSearch.scan({ only: 'approved' })) {
+    if (!isOn(host, presentHosts(row))) {
+      const hasChanged = row.updatedAt !== row.createdAt
+      if (hasChanged && (await revokeGrantsSentTo(services, host, row))) count++
+      continue
+    }
     const { items } = await grantsAtVersion(services, row, { limit: 1 })
     if (items.length === 0 || batch.push(row.clientId) < batchSize) continue
     await revokeBatch()
