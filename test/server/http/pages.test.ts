@@ -108,9 +108,6 @@ test('a hook may set its own policy, and one that fails leaves the standard page
 })
 
 test('the manual names every page that can be replaced', () => {
-  const manual = readFileSync(
-    new URL('../../../docs/guides/accounts/brand-the-pages.md', import.meta.url),
-    'utf8',
-  )
-  expect(pageNames.filter((name) => !manual.includes(`\`${name}\``))).toEqual([])
+  const manual = readFileSync(new URL('../../../docs/reference/config.md', import.meta.url), 'utf8')
+  expect(pageNames.filter((name) => !manual.includes(`\`pages.${name}\``))).toEqual([])
 })

@@ -57,7 +57,10 @@ const fieldSchema = z.strictObject({
 const passwordRulesSchema = z.strictObject({
   /** A password needs at least this many characters. */
   requiredLength: wholeNumber(1, 1024).default(12),
-  /** Refuses common passwords, and the user's own name or email address. */
+  /**
+   * Refuses common passwords, and the user's own name or email address. A common password is one in the list of
+   * `@zxcvbn-ts/language-common`, also if it is repeated or followed by a few digits and signs.
+   */
   refuseCommon: flag.default(true),
   /** A password needs at least this many different characters. */
   requiredUniqueChars: wholeNumber(1, 1024).default(1),
@@ -86,7 +89,7 @@ export const accountsSchema = z.strictObject({
   defaultRoles: listOf(exactName),
   /** Users fill in these fields when they register, and can edit them in their profile. */
   fields: listOf(fieldSchema),
-  /** A new password must meet these rules. */
+  /** A new password must meet these rules. Passwords that are in use are not checked again. */
   password: passwordRulesSchema.prefault({}),
   /** Too many failed sign-ins lock an account for a while. */
   lockout: z
@@ -99,11 +102,16 @@ export const accountsSchema = z.strictObject({
     .prefault({}),
   /** A sign-in lasts this many seconds. */
   sessionLifetime: seconds.default(36_000),
-  /** A sign-in ends sooner if its browser has not come to the server for this many seconds. */
+  /**
+   * A sign-in ends sooner if its browser has not come to the server for this many seconds. That holds with "Keep me
+   * signed in" too. A silent sign-in counts as a visit, and a refresh does not. A new or shorter time-out reaches
+   * an open session only at its next use.
+   */
   sessionIdleTimeout: seconds.optional(),
   /**
-   * Say here for how many seconds your apps keep a sign-in of their own. The server remembers a session's apps
-   * that long, so that a later sign-out still reaches them.
+   * Say here for how many seconds your apps keep a sign-in of their own. The server remembers a session's apps that
+   * long, so that a later sign-out still reaches them. The server counts from their last sign-in or refresh, and also
+   * remembers them while one holds a refresh token.
    */
   appSessionLifetime: seconds.default(30 * 86_400),
   /** A sign-in with "Keep me signed in" lasts this many seconds. With 0, that choice is not offered. */

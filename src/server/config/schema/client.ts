@@ -87,7 +87,8 @@ export const clientSchema = z.strictObject({
   redirectUris: listOf(text),
   /**
    * This URL of the app starts a sign-in. The server sends users there who come from a mailed link, or whose
-   * request has expired.
+   * request has expired. It gets the parameter `iss`. Without this key, they go to `clientUri` if that is on the
+   * redirect URI's origin, or else to that origin's root.
    */
   initiateLoginUri: webUrl.optional(),
   /** Demands PKCE (RFC 7636) with each authorization code. */

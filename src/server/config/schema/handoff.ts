@@ -14,7 +14,10 @@ export const handoffSchema = z.strictObject({
       }),
     )
     .min(1, 'name at least one target'),
-  /** Lets a hand-off create an account for a user whom the server does not know. */
+  /**
+   * Lets a hand-off create an account for an unknown `external_id`, with `accounts.defaultRoles` and no password.
+   * Each client has its own set of these ids.
+   */
   createUsers: flag.default(false),
 })
 

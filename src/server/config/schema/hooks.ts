@@ -55,10 +55,18 @@ export interface Profile {
  */
 export type ProfileHook = (request: ProfileRequest) => Awaitable<Profile | undefined>
 
+/** A `BeforeRegistrationHook` gets this. It never holds the password. */
 export interface RegistrationRequest {
-  /** `provider` covers a sign-in in the browser and the exchange of a provider's token. */
+  /**
+   * Says how the user arrives. With `form`, the hook is asked again at confirmation. A refused `invitation` keeps its
+   * link. `provider` covers a sign-in in the browser and the exchange of a provider's token. An exchange or a
+   * `handoff` gets a refusal as `access_denied`, and `scim` as `invalidValue`.
+   */
   readonly way: 'form' | 'invitation' | 'provider' | 'handoff' | 'scim'
-  /** The account as it would be. Its `claims` are the form's fields, or what the provider or the client says. */
+  /**
+   * The account as it would be. Its `claims` are the form's fields, or what the provider or the client says.
+   * `email` is undefined for a hand-off, and if a provider has not verified it.
+   */
   readonly user: {
     readonly username: string
     readonly email: string | undefined
@@ -66,10 +74,14 @@ export interface RegistrationRequest {
     readonly roles: readonly string[]
     readonly claims: Claims
   }
-  /** The app that the user is going to, or the client that hands them off. A visitor can choose it, or name none. */
+  /**
+   * The app that the user is going to, or the client that hands them off. A visitor can choose it, or name none, so
+   * never base access on it.
+   */
   readonly client: HookClient | undefined
   /** The provider's name, if the way is `provider`. */
   readonly provider: string | undefined
+  /** The request came from this IP address. */
   readonly ipAddress: string
   /** The language of the page that would show a refusal. It is undefined if no page would. */
   readonly language: string | undefined
@@ -84,7 +96,9 @@ export interface RegistrationRefusal {
 
 /**
  * Decides whether someone may get an account. Return nothing to allow it. It can be called more than once for one
- * account, and for accounts that are never created.
+ * account, and for accounts that are never created. If it throws or returns a malformed refusal, the answer is
+ * 503 and no account is created. It is not asked about users whom an admin, the config or an import adds, or about
+ * those of a `userStore` or a directory.
  *
  * @example
  * const beforeRegistration: BeforeRegistrationHook = ({ user }) =>

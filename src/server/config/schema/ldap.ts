@@ -63,7 +63,8 @@ export const ldapKeys = {
     .optional(),
   /**
    * A user may type the value of any of these attributes as their name, so index them. The default is
-   * `usernameAttribute` and `emailAttribute`, and in Active Directory also `userPrincipalName`.
+   * `usernameAttribute` and `emailAttribute`, and in Active Directory also `userPrincipalName`. Earlier attributes
+   * win.
    */
   loginAttributes: z.array(attributeName).min(1).max(10).optional(),
   /**

@@ -25,7 +25,10 @@ export const mailSchema = z.strictObject({
   outbox: text.optional(),
   /** This folder holds your templates for the mails' HTML and text, of up to 0.25 MB each. */
   templates: text.optional(),
-  /** Limits how often people can ask for a mailed link. */
+  /**
+   * Limits how often people can ask for a mailed link. All nodes share the counts. Invitations and notices are
+   * exempt.
+   */
   requestsPerHour: z
     .strictObject({
       /**

@@ -163,13 +163,18 @@ export const pageNames = [
 
 export type PageName = (typeof pageNames)[number]
 
+/** A `PageHook` gets this for each page that it renders. */
 export interface PageRequest {
   /** The language of the page, such as `en`. */
   readonly language: string
   /** The value for the `dir` attribute of the page. */
   readonly direction: 'ltr' | 'rtl'
+  /** This is the page's title as plain text, so escape it. */
   readonly title: string
-  /** The data that the standard page shows. A form must post `data.hidden` back to `data.action`. */
+  /**
+   * This is a JSON copy of the data that the standard page shows. A form must post `data.hidden` back to
+   * `data.action`.
+   */
   readonly data: Readonly<Record<string, unknown>>
   /** The standard page's body as HTML. Use it to wrap the page in your own layout. */
   readonly content: string
@@ -182,7 +187,8 @@ export interface PageRequest {
 }
 
 /**
- * Replaces a page with a whole HTML document. Return undefined to keep the standard page.
+ * Replaces a page with a whole HTML document. Return undefined to keep the standard page. If the hook throws or
+ * returns a promise, the standard page is shown too, and the log says so.
  *
  * @example
  * const login: PageHook = ({ title, content, escapeHtml }) => `<!doctype html><title>${escapeHtml(title)}</title>${content}`

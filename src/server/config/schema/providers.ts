@@ -123,7 +123,9 @@ export const providerSchema = z.strictObject({
   authorizationParams: z.record(text, text).default({}),
   /**
    * Maps a claim here to its source: a field or a dotted path in the provider's profile, or a SAML or LDAP
-   * attribute. Roles, `sub`, `email` and `email_verified` cannot be mapped.
+   * attribute. Roles, `sub`, `email` and `email_verified` cannot be mapped. `name`, `given_name`, `family_name` and
+   * `picture` need no mapping. A directory gives the first three from `displayName` or `cn`, `givenName` and `sn`.
+   * An attribute with several values becomes a list.
    */
   claims: z.record(text, text).default({}),
   /**

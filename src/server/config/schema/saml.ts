@@ -55,7 +55,8 @@ export type KeyFiles = z.output<typeof keyFiles>
 export const samlKeys = {
   /**
    * The SAML provider's metadata is read from this file at start-up, or from this URL at the first sign-in and
-   * about hourly after that.
+   * about hourly after that. A URL is read sooner if its `cacheDuration` says so or a signature fits no
+   * certificate, but at most once a minute. Redirects are not followed.
    */
   metadata: text.optional(),
   /** The SAML provider knows this server by this name. The default is `{issuer}/saml/{name}/metadata`. */
@@ -74,10 +75,15 @@ export const samlKeys = {
   requireEncryption: flag.optional(),
   /**
    * Says what a SAML response does that nobody asked for, as from a tile in the provider's portal. By default it
-   * shows a button that starts a sign-in. `true` starts one at once, and a URL sends the browser to that app.
+   * shows a button that starts a sign-in. `true` starts one at once, and a URL sends the browser to that app. With
+   * `true`, the user ends at `RelayState` if that is a path on this server. An app should sign in with
+   * `acr_values=idp:{name}`.
    */
   providerInitiated: z.union([flag, webUrl], 'expected true, false or the URL of an app').optional(),
-  /** This key signs SAML requests. By default the server makes one, and keeps it in the database. */
+  /**
+   * This key signs SAML requests. By default the server makes one with a certificate for 20 years, and keeps it in
+   * the database.
+   */
   signingKey: keyFiles.optional(),
   /**
    * The provider encrypts assertions for this key. By default the server makes one, and keeps it in the database.

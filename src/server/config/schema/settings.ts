@@ -219,8 +219,12 @@ export const configSchema = z.strictObject({
   /** These keys apply to all organizations. */
   organizationOptions: organizationOptionsSchema.optional(),
   /**
-   * The server mails links for registration, invitations and password resets, and notices of changes to an
-   * account.
+   * The server mails links for registration, invitations and password resets, and notices of changes to an account.
+   *
+   * A node sends 4 mails at a time to one domain and 40 in all, and waits 60 seconds for a reply. A mail is dropped
+   * if the reply's enhanced status code blames the recipient (`5.1.1` to `5.1.4`, `5.1.6`, `5.1.10`, `5.2.1` to
+   * `5.2.3`) or the message (`5.3.4`, `5.6.x`). So is one whose recipient or message gets a reply of 550 or above
+   * with no such code, or with `5.0.0`. Any other failure is tried again.
    */
   mail: mailSchema.prefault({}),
   /**
@@ -245,7 +249,8 @@ export const configSchema = z.strictObject({
   /**
    * Maps a language's tag, such as `fr` or `pt-BR`, to a JSON file that adds that language or changes its texts.
    * English and German are built in. There can be 200 languages, with 1 MB in a file and 2,000 characters in a
-   * text.
+   * text. A file can be UTF-8 or UTF-16, and can have comments and trailing commas. One that is missing, is no JSON
+   * object or gives a key twice stops the start.
    */
   languages: languagesSchema.default({}),
   /**

@@ -17,13 +17,20 @@ import {
   redeemLink,
 } from './registration.js'
 
+/** An invitation lets one person create an account, by a mailed link. */
 export interface Invitation {
+  /** The link goes to this address, which becomes the user's confirmed email address. */
   readonly email: string
+  /**
+   * The user gets these beside `accounts.defaultRoles`. They may include `postern.admin`, so never take them from a
+   * user's input.
+   */
   readonly roles?: readonly string[] | undefined
   /** The client whose app the user goes to once they have accepted. */
   readonly clientId?: string | undefined
-  /** The link works for this many seconds. The default is 7 days. */
+  /** The link works for this many seconds. The default is 7 days, and the most is a year. */
   readonly lifetime?: number | undefined
+  /** The mail is written in this language, such as `de`. */
   readonly language?: string | undefined
 }
 

@@ -17,10 +17,15 @@ import { type AccountServices, noSuchUser, revokeAccess } from './revoke-access.
 export interface Account {
   /** This is the `sub` claim of the user's tokens. */
   readonly id: string
+  /** The user signs in with this name, or with their email address. */
   readonly username: string
+  /** The user gets mail at this address. */
   readonly email: string | undefined
+  /** Tokens carry this as `email_verified`. */
   readonly emailConfirmed: boolean
+  /** This is true if the server stores a password for the user. */
   readonly hasPassword: boolean
+  /** A disabled user cannot sign in. */
   readonly disabled: boolean
   /** This is set while the account is locked after failed sign-ins. */
   readonly lockedUntil: Date | undefined
@@ -34,20 +39,38 @@ export interface Account {
   readonly roles: readonly string[]
   /** The roles that tokens carry: `roles`, the roles that they include, and roles from providers. */
   readonly effectiveRoles: readonly string[]
+  /** These are the user's own claims, without those that roles give. */
   readonly claims: Claims
+  /** The account was created at this time. */
   readonly createdAt: Date
-  /** `add` and `grantRole` set this if a role differs from a known one only by case. */
+  /**
+   * `add`, `update` and `grantRole` set this if a role differs from a known one only by letter case or an invisible
+   * character. The role is still granted as written.
+   */
   readonly warnings?: readonly string[]
 }
 
+/** A new user needs only a `username`. They do not get `accounts.defaultRoles`. */
 export interface NewAccount {
+  /**
+   * This is an email address, or up to 254 letters, digits and `. _ + ' -`. It must differ from every other user's
+   * name and email address, in any letter case.
+   */
   readonly username: string
   /** The default is a random UUID. Never reuse the id of a deleted user. */
   readonly id?: string | undefined
+  /**
+   * It may not have a stray dot or hyphen, as `a..b@example.com` does. The Unicode and `xn--` spellings of a domain
+   * are the same.
+   */
   readonly email?: string | undefined
+  /** Treats the email address as confirmed. The default is false. */
   readonly emailConfirmed?: boolean | undefined
+  /** It must meet the rules in `accounts.password`. */
   readonly password?: string | undefined
+  /** The user starts with these roles. */
   readonly roles?: readonly string[] | undefined
+  /** The user starts with these claims, such as `name`. */
   readonly claims?: Claims | undefined
 }
 
@@ -60,29 +83,47 @@ export interface NewAccount {
  * await server.users.grantRole('ada', 'Editor')
  */
 export interface Users {
+  /** Creates a user. */
   add(account: NewAccount): Promise<Account>
+  /** Resolves to undefined if there is no such user. */
   find(user: string): Promise<Account | undefined>
-  /** Lists all users in order of name. They are read from the database a page at a time. */
+  /**
+   * Lists all users in order of name. They are read from the database a page at a time. Users of a `userStore` are
+   * listed once the server has seen them.
+   */
   list(): AsyncIterable<Account>
-  /** Also lifts a lockout, and ends the user's sessions and tokens. */
+  /**
+   * Sets a password that meets `accounts.password`, lifts a lockout, and ends the user's sessions and tokens.
+   * Passkeys and linked logins stay.
+   */
   setPassword(user: string, password: string): Promise<Account>
+  /** Grants a role, which shows in the user's next token. It need not be defined in `roles`. */
   grantRole(user: string, role: string): Promise<Account>
+  /** Takes a role away, from the next token on. It is an error if the role was not granted. */
   revokeRole(user: string, role: string): Promise<Account>
+  /** Adds a value to a claim, which can have several. Roles, `email` and the protocol's own claims are refused. */
   addClaim(user: string, type: string, value: Json): Promise<Account>
   /** Removes one value, or every value of the type if `value` is omitted. */
   removeClaim(user: string, type: string, value?: Json): Promise<Account>
-  /** Also ends the user's sessions and tokens. */
+  /** Refuses the user's sign-ins, and ends their sessions, tokens and API keys. */
   disable(user: string): Promise<Account>
-  /** Also lifts a lockout. */
+  /** Lets the user sign in again, and lifts a lockout. */
   enable(user: string): Promise<Account>
-  /** Ends the user's sessions and tokens, and nothing else. */
+  /** Ends the user's sessions, tokens and mailed links. The user can sign in again. */
   signOut(user: string): Promise<Account>
-  /** Removes all of the user's second factors, and ends their sessions and tokens. */
+  /**
+   * Removes the user's authenticator, passkeys and recovery codes, lifts a lockout on codes, and ends their
+   * sessions and tokens.
+   */
   resetFactors(user: string): Promise<Account>
-  /** Queues the invitation mail, and returns its link too. */
+  /**
+   * Queues the invitation mail, and returns its link too. It replaces an open invitation to the same email address,
+   * and says so in `warnings`.
+   */
   invite(
     invitation: Invitation,
   ): Promise<{ readonly url: string; readonly expiresAt: Date; readonly warnings?: readonly string[] }>
+  /** Deletes the account for good. A user from the config's `users` is not created again. */
   delete(user: string): Promise<void>
 }
 

@@ -5,6 +5,11 @@ import { findUser } from '../../../identity/users/directory.js'
 import { editUser, type UserEdit, userEditSchema } from '../operations/users.js'
 import { orInvalidInput, parsed } from './input.js'
 
+/**
+ * Manages accounts with an admin's powers, so never pass it roles or claims that a user chose. A `user` is an id, a
+ * username or an email address, tried in that order. Input that breaks a rule, such as an unknown user, is rejected
+ * with `InvalidInput`, and changes nothing.
+ */
 export interface ServerUsers extends Users {
   /** Applies all of `changes`, or none. An omitted field stays as it is. `roles` and `claims` are replaced whole. */
   update(user: string, changes: UserEdit): Promise<Account>

@@ -31,13 +31,17 @@ export interface UserTarget {
 
 /** An omitted field stays as it is. `roles` and `claims` are replaced whole. */
 export interface UserEdit {
+  /** Renames the user. */
   readonly username?: string | undefined
   /** Null removes the email address. */
   readonly email?: string | null | undefined
   /** For a new email address the default is false. */
   readonly emailConfirmed?: boolean | undefined
+  /** Disabling ends the user's sessions, tokens and API keys. */
   readonly disabled?: boolean | undefined
+  /** These replace the roles that were granted directly. */
   readonly roles?: readonly string[] | undefined
+  /** These replace all of the user's own claims. */
   readonly claims?: Claims | undefined
 }
 
