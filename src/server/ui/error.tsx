@@ -10,6 +10,7 @@ export interface Guidance {
     | 'linkExpired'
     | 'notAllowed'
     | 'registrationGone'
+    | 'appNotAccepted'
     | 'appUnreachable'
     | undefined
   /** This opens the page or the form again. */

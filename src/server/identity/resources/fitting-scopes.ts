@@ -35,6 +35,15 @@ export function scopesThatFit(
   return forResources(scopes, apis)
 }
 
+/**
+ * Names the API scopes that an agent asked for and may not have. An agent whose tool needs one asks its user again and
+ * again, and only the log can tell the operator why.
+ */
+export const scopesNotAllowed = (registry: Resources, client: Client, asked: readonly string[]): string[] =>
+  [...new Set(asked.map((name) => baseNameOf(registry, name)))].filter(
+    (name) => registry.apiScopes.has(name) && !client.allowedScopes.includes(name),
+  )
+
 /** At a refresh, an agent repeats what it first asked for, which may differ from what it got. It never gains a scope. */
 export function scopesOfGrantThatFit(
   registry: Resources,

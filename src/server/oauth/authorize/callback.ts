@@ -37,9 +37,11 @@ export async function namedClient(
   if (client) return client
   const reason = await reasonForMissingClient(services.clients, [clientId], note)
   const error = new OAuthError('unauthorized_client', 'the client is unknown or disabled', { reason })
-  throw sourceOf(clientId) === 'registration'
-    ? new GuidedError(error, { situation: 'registrationGone' })
-    : error
+  const source = sourceOf(clientId)
+  if (!source) throw error
+  throw new GuidedError(error, {
+    situation: source === 'registration' ? 'registrationGone' : 'appNotAccepted',
+  })
 }
 
 function requireRegistered({ redirectUris, selfRegistered }: RegisteredClient, uri: string): void {

@@ -9,6 +9,7 @@ import { usedSecondFactor } from '../../identity/factors/second-factor.js'
 import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
 import { noAccessToOrganization } from '../../identity/requirements/organization.js'
 import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
+import { scopesNotAllowed } from '../../identity/resources/fitting-scopes.js'
 import { forResources } from '../../identity/resources/resource-indicators.js'
 import type { Scopes } from '../../identity/resources/scopes.js'
 import { appearanceOf } from '../../identity/self-registration/shown-text.js'
@@ -83,6 +84,10 @@ export async function resume(
       signed: pending.signed,
       pushed: pending.pushed !== undefined,
     })
+    if (asked.client.selfRegistered) {
+      const dropped = scopesNotAllowed(services.registry(), asked.client, params.words('scope'))
+      if (dropped.length > 0) note({ scopesNotAllowed: dropped.join(' ') })
+    }
     const request = pending.apis ? { ...asked, scopes: withinShown(asked.scopes, pending.apis) } : asked
     if (pending.failure) throw errorAfter(pending.failure, request, signedIn)
     if (mustRegister(services, request, signedIn, pending))

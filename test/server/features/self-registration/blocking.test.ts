@@ -318,6 +318,32 @@ test('the console blocks, unblocks and deletes a client, and blocks a host', asy
   })
 })
 
+test('a mistyped host comes back in its form, and the address of a site is not taken for a document', async () => {
+  const { server, api } = await startSite()
+  const { open } = await signInTo(server)
+  for (const [typed, advice] of [
+    ['evil.example:443', 'with no scheme, port, path'],
+    ['https://evil.example', 'block the host evil.example'],
+    ['https://evil.example/', 'block the host evil.example'],
+  ]) {
+    const { status, words, text } = await open(`/self-registered/block?id=${encodeURIComponent(typed)}`)
+    expect([status, words]).toEqual([400, expect.stringContaining(advice)])
+    expect(text).toContain(`name="id" value="${typed}"`)
+  }
+  expect((await api(`PUT ${pathOf('https://evil.example/', '/block')}`)).status).toBe(400)
+  expect((await open('/self-registered/block?id=127.0.0.1')).words).toContain('own computer')
+  expect((await open('/self-registered/block?id=evil.example')).words).not.toContain('own computer')
+})
+
+test('the user of a blocked client is told that an admin may have blocked it', async () => {
+  const { server, api } = await startSite()
+  for (const client_id of [(await connect(server)).id, 'https://agent.example/client.json']) {
+    await api(`PUT ${pathOf(client_id, '/block')}`)
+    const page = await userAgent(server).open(authorizeRequest(server, { client_id }).url)
+    expect(page.text).toMatch(/admin has (removed or )?blocked it/)
+  }
+})
+
 test('support can read the list and change nothing, and all is 404 without clientRegistration', async () => {
   const { server, api } = await startSite({ clients: adminConfig.clients })
   const { id } = await connect(server)

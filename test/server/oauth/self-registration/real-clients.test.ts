@@ -49,6 +49,17 @@ describe('scopes', () => {
     expect(refreshed.scope.replace(' offline_access', '')).toBe(granted.replace(' offline_access', ''))
   })
 
+  test('the log names a scope that a client steps up for and may not have', async () => {
+    const server = await startWithAgents()
+    const agent = await newAgent(server)
+    const logged = () => [...new Set(server.logs.flatMap(({ scopesNotAllowed }) => scopesNotAllowed ?? []))]
+
+    await agent.connect({ scope: 'notes.read claudeai' })
+    expect(logged()).toEqual([])
+    expect((await agent.connect({ scope: 'notes.read notes.purge' })).scope).toBe('notes.read offline_access')
+    expect(logged()).toEqual(['notes.purge'])
+  })
+
   test('a client may ask for more than it registered, and one that only signs in gets no API', async () => {
     const agent = await newAgent(await startWithAgents(), { scope: 'notes.read' })
 

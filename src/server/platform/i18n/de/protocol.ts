@@ -40,7 +40,11 @@ export const protocol = {
     registrationGone: {
       title: 'Diese App ist hier nicht registriert',
       advice:
-        'Die Registrierung ist abgelaufen oder wurde entfernt. Entfernen Sie diese Verbindung in der App und fügen Sie sie erneut hinzu.',
+        'Die Registrierung ist abgelaufen, oder ein Administrator hat sie entfernt oder gesperrt. Wenn Sie der App vertrauen, entfernen Sie dort diese Verbindung und fügen Sie sie erneut hinzu.',
+    },
+    appNotAccepted: {
+      title: 'Diese App ist hier nicht zugelassen',
+      advice: 'Ein Administrator hat sie gesperrt oder nicht erlaubt. Ein neuer Versuch hilft nicht.',
     },
     notAllowed: { title: 'Sie haben keinen Zugriff', advice: 'Mit diesem Konto geht es hier nicht weiter.' },
   },

@@ -40,7 +40,11 @@ export const protocol = {
     registrationGone: {
       title: 'This app is not registered here',
       advice:
-        'Its registration has expired or was removed. In the app, remove this connection and add it again.',
+        'Its registration has expired, or an admin has removed or blocked it. If you trust the app, remove this connection and add it again.',
+    },
+    appNotAccepted: {
+      title: 'This app is not accepted here',
+      advice: 'An admin has blocked it, or has not allowed it. Trying again will not help.',
     },
     notAllowed: { title: 'You do not have access', advice: 'This account may not go on from here.' },
   },

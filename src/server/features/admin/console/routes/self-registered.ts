@@ -1,5 +1,5 @@
+import { isLoopback } from '../../../../../wire/secure-url.js'
 import { ConfigError } from '../../../../config/problems/problem.js'
-import { InvalidInput } from '../../../../core/invalid-input.js'
 import { sourceOf } from '../../../../identity/self-registration/sources.js'
 import {
   blockSelfRegistered,
@@ -68,9 +68,10 @@ async function blockAll(context: ConsoleContext, host: string) {
   let count = 0
   for await (const _client of approvedOn(context.services, host)) if (++count > mostCounted) break
   const counted = count > mostCounted ? `over ${mostCounted}` : count
+  const reach = isLoopback(host) ? 'Agents that run on a user’s own computer all return to such a host. ' : ''
   return runFormPage(context, {
     title: `Block the host ${host}?`,
-    warning: `Every self-registered client with its document or a redirect URI there, or on a subdomain, is refused, and so are new ones. Their tokens and grants are revoked for good. Clients there that a user has approved: ${counted}.`,
+    warning: `${reach}Every self-registered client with its document or a redirect URI there, or on a subdomain, is refused, and so are new ones. Their tokens and grants are revoked for good. Clients there that a user has approved: ${counted}.`,
     submit: 'Block the host',
     destroys: true,
     cancel: hostsPath,
@@ -115,8 +116,8 @@ const clientOrHost =
       return await (sourceOf(id) ? ofClient(context, id) : ofHost(context, hostFrom(id)))
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error
-      const message = `That is not a valid value: ${error.problems[0]?.message}.`
-      throw new InvalidInput([{ field: 'id', code: 'InvalidValue', message }])
+      const refused = { id, problem: `That is not a valid value: ${error.problems[0]?.message}.` }
+      return context.show(blockedHostsPage(await listBlockedHosts(context.services), refused), 400)
     }
   }
 

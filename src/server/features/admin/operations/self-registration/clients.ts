@@ -161,6 +161,11 @@ export async function requireBlockable(services: Dependencies, clientId: string)
   if (sourceOf(clientId) !== 'document') await existing(services, clientId)
   else if (clientId.length > longestClientId || /[\s\p{C}]/u.test(clientId) || !URL.canParse(clientId))
     throw new ConfigError([at(['clientId'], `expected a URL of at most ${longestClientId} characters`)])
+  else if (new URL(clientId).pathname === '/') {
+    // No document has such a URL, so an admin who meant the whole site would have blocked nothing.
+    const message = `expected a document's URL, which has a path. To refuse the whole site, block the host ${new URL(clientId).hostname}`
+    throw new ConfigError([at(['clientId'], message)])
+  }
 }
 
 /** Refuses the client, and revokes all that it was issued. Unblocking it brings none of that back. */
