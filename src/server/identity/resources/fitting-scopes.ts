@@ -1,12 +1,15 @@
 import type { Client } from '../../config/schema/client.js'
-import { invalidScope, quoted } from '../../core/oauth-error.js'
+import { invalidScope, OAuthError, quoted } from '../../core/oauth-error.js'
 import { defaultScopes, type ScopeServices } from './default-scopes.js'
 import { baseNameOf } from './parameterized.js'
-import { findResource, forResources } from './resource-indicators.js'
+import { forResources, resourceFinder } from './resource-indicators.js'
 import { allowedScopes, offlineAccess, type Resources, type Scopes } from './scopes.js'
 
 // Nobody configures an agent for this server, so it asks for too much, for nothing, or for scopes of its own invention.
 // It gets what fits, and the response's `scope` tells it what that is (RFC 6749 §3.3).
+
+/** Anyone can send such a request, and each resource is parsed in several spellings. */
+const mostResources = 20
 
 /** Decides what the user is asked to allow. The result is always limited to the APIs that the consent page names. */
 export function scopesThatFit(
@@ -74,11 +77,13 @@ function refuseOtherScopes(
  * an API's, because another party's server may be there, and would be sent the token.
  */
 export function resourcesMeant({ apiResources }: Resources, named: readonly string[]): string[] {
+  if (named.length > mostResources)
+    throw new OAuthError('invalid_target', `a request can name at most ${mostResources} resources`)
+  const find = resourceFinder([...apiResources.keys()])
   return named.map((given) => {
     if (apiResources.has(given)) return given
-    const known = [...apiResources.keys()]
-    const bare = given.replace(/\?[^#]*$/, '')
+    const bare = given.includes('#') ? given : given.replace(/\?.*/s, '')
     const spellings = [given, bare, bare.endsWith('/') ? bare.slice(0, -1) : `${bare}/`]
-    return spellings.map((spelling) => findResource(known, spelling)).find(Boolean) ?? given
+    return spellings.map(find).find(Boolean) ?? given
   })
 }

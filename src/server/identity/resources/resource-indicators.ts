@@ -25,17 +25,25 @@ export function forResources(scopes: Scopes, named: readonly string[] | undefine
 /** Works like `forResources`, but throws if a named API has none of these scopes. */
 export function requireResources(scopes: Scopes, named: readonly string[]): Scopes {
   if (named.length === 0) return scopes
-  const known = scopes.resources.map(({ name }) => name)
+  const find = resourceFinder(scopes.resources.map(({ name }) => name))
   const registered = named.map((wanted) => {
-    const name = findResource(known, wanted)
+    const name = find(wanted)
     if (name !== undefined) return name
     throw new OAuthError('invalid_target', `resource ${quoted(wanted)} is unknown, or outside the scopes`)
   })
   return forResources(scopes, [...new Set(registered)])
 }
 
-export const findResource = (known: readonly string[], wanted: string): string | undefined =>
-  known.includes(wanted) ? wanted : known.find((name) => normalUri(name) === normalUri(wanted))
+/** Returns a search for the API that a URI names. It parses each known name once, because a request can name thousands. */
+export function resourceFinder(known: readonly string[]): (wanted: string) => string | undefined {
+  let byNormalUri: Map<string, string> | undefined
+  return (wanted) => {
+    if (known.includes(wanted)) return wanted
+    // Of two spellings of one name, the first counts.
+    byNormalUri ??= new Map(known.toReversed().map((name) => [normalUri(name), name]))
+    return byNormalUri.get(normalUri(wanted))
+  }
+}
 
 /**
  * Clients pass a resource through a URL class, which gives an empty path a "/", drops a default port and changes the

@@ -5,7 +5,7 @@ import { registerClient } from '../../../support/client-registration.js'
 import { authorizeRequest, basic, isLoginPage, post, signIn } from '../../../support/oauth.js'
 import { userAgent } from '../../../support/user-agent.js'
 import { dpopKey, outcomeOf } from '../requests.js'
-import { mcpClient, newAgent, startWithAgents } from './agent.js'
+import { mcpClient, newAgent, newLocalAgent, notes, startWithAgents } from './agent.js'
 
 // Anyone can get a secret or a key by registering, so neither may lift a limit that holds for strangers.
 
@@ -83,4 +83,11 @@ test('one user is the first to approve only so many clients an hour, and can sti
   const { page } = await signIn(server, 'bo', excess.defaults)
   await page.submit({ decision: 'allow' })
   expect(await excess.authorize({}, browser)).toHaveProperty('code')
+})
+
+test('a request names at most twenty resources', async () => {
+  const agent = await newLocalAgent(await startWithAgents())
+  const spellings = (length) => Array.from({ length }, (_, index) => `${notes}?${index}`)
+  expect(await agent.ask({ resource: spellings(21) })).toMatchObject({ error: 'invalid_target' })
+  expect(await agent.authorize({ resource: spellings(20) })).toHaveProperty('code')
 })
