@@ -30,9 +30,15 @@ export type { Config }
 export interface Server {
   /** Listens on the host and port in the config's `listen`, and resolves to their URL. */
   listen(): Promise<string>
-  /** Lets running requests finish, then stops background work and closes the database. */
+  /**
+   * Stops accepting requests, and waits up to 10 seconds for running ones. Then it stops background work and
+   * closes the database.
+   */
   close(): Promise<void>
-  /** Mounts postern in another server. Requests for other paths go to `next`, if it is given. */
+  /**
+   * Mounts postern in another server. It serves the routes below the issuer's path. Requests for other paths go
+   * to `next`, if it is given.
+   */
   readonly handler: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void
   /** Protects the host's own routes without a network call. It accepts tokens whose audience is the issuer. */
   readonly guard: Guard
@@ -47,7 +53,13 @@ export interface Server {
 }
 
 /**
- * Checks the config, opens the database and makes the first signing key.
+ * Checks the config, opens and migrates the database, and makes the first signing key. It takes the keys of the
+ * config file, and also hooks. To add hooks to a file's settings, spread `await loadConfig(file)` into the
+ * config.
+ *
+ * A bad config is rejected with a `ConfigError`. If the master key is wrong, or the database is from a newer
+ * version, it rejects and changes nothing. For tests, `database: ':memory:'` gives a database that ends with
+ * the process.
  *
  * @example
  * const server = await createServer({ issuer: 'http://127.0.0.1:5001' })

@@ -21,8 +21,9 @@ const fenced = (text) => `\`\`\`ts\n${text}\n\`\`\``
 
 const isType = ({ node }) => /^TS(?:Interface|TypeAlias)Declaration$/.test(node.type)
 
-/** The config is described by a page of its own. */
-const isSchema = ({ source, node }) => /\bz\.(?:Zod|input|output|infer)/.test(writtenIn(source, node))
+/** The config is described by a page of its own. An interface is no schema, even if a method of it takes one. */
+const isSchema = ({ source, node }) =>
+  node.type !== 'TSInterfaceDeclaration' && /\bz\.(?:Zod|input|output|infer)/.test(writtenIn(source, node))
 
 function signatureOf({ source, node }) {
   const head = node.type === 'ClassDeclaration' ? { start: node.start, end: node.body.start } : node

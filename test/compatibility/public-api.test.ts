@@ -6,6 +6,7 @@ import { folderWith } from '../support/cli.js'
 import { commandReference } from './command-reference.js'
 import { configReference } from './config-reference/page.js'
 import { exportedNames, subpaths } from './declarations.js'
+import { findingsReference } from './findings-reference.js'
 import { libraryReference, undocumentedIn } from './library-reference.js'
 import { publicDeclarations } from './public-types.js'
 import { serverRoutes } from './route-list.js'
@@ -48,6 +49,10 @@ test('the config keys are those of the reference', async () => {
 
 test('the commands and flags are those of the reference', async () => {
   await expect(commandReference()).toMatchFileSnapshot('../../docs/reference/commands.md')
+})
+
+test("the doctor's findings are those of the reference", async () => {
+  await expect(findingsReference()).toMatchFileSnapshot('../../docs/reference/findings.md')
 })
 
 test.each(subpaths)('every export of $name has a doc comment', ({ file }) => {

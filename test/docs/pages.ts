@@ -11,4 +11,4 @@ export const pagesOfManual = (): string[] =>
 
 /** `npm run snapshots` writes these pages. */
 export const isGenerated = (page: string): boolean =>
-  /^docs\/reference\/(?:library\/|config\.md|commands\.md)/.test(page)
+  /^docs\/reference\/(?:library\/|config\.md|commands\.md|findings\.md)/.test(page)

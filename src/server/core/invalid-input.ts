@@ -17,9 +17,10 @@ export const describeFault = (
   texts?: Readonly<Record<FaultCode, (limit: number) => string>>,
 ): string => message ?? texts?.[code](limit) ?? faultMessages[code].replace('{limit}', String(limit))
 
-/** The input broke an account rule, and nothing was changed. */
+/** The input broke a rule, and nothing was changed. */
 export class InvalidInput extends Error {
   override name = 'InvalidInput'
+  /** Lists each field that was wrong, with a code for its fault. */
   readonly faults: readonly Fault[]
 
   constructor(faults: readonly Fault[]) {

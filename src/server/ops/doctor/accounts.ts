@@ -5,6 +5,17 @@ import { misspeltRoles } from '../../identity/roles/spelling.js'
 import { trustedFields } from '../../identity/users/trusted-fields.js'
 import { type Examined, error, named, warning } from './finding.js'
 
+// This file reports these findings:
+// - `no-admin`: No enabled user has the role `postern.admin`.
+// - `admin-without-second-factor`: An admin has no authenticator and no passkey. The first 50 are listed.
+// - `role-misspelt`: The config or a definition names a role that differs from a known one only by case.
+// - `support-not-granted`: Default roles, a role or a provider name `postern.support`, which they cannot
+//   grant.
+// - `field-trusted`: Users choose the value of a claim that a built-in rule, a role or a gateway policy
+//   relies on.
+// - `password-weak`: A password in the config is shorter than `requiredLength`.
+// - `hashes-not-upgraded`: Some users still have an imported password hash. Counting stops at 10,000.
+
 const maxAdmins = 50
 const maxCounted = 10_000
 

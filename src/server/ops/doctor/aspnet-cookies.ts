@@ -3,6 +3,12 @@ import type { Finding } from '../../core/finding.js'
 import { anyoneReads, modeOf } from './files.js'
 import { type Examined, error, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `aspnet-cookies-on`: The server accepts the cookies of the old ASP.NET server.
+// - `aspnet-cookies-over`: The date until which the old server's cookies were accepted has passed.
+// - `key-ring-unusable`: The old server's key ring would stop the server from starting.
+// - `key-ring-key-ignored`: A key in the old server's key ring is encrypted, or uses other algorithms.
+
 const subject = 'aspNetCookies'
 
 export async function* aspNetCookieFindings({ settings, now }: Examined): AsyncIterable<Finding> {

@@ -3,6 +3,11 @@ import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
 import { type Examined, named, warning } from './finding.js'
 
+// This file reports these findings:
+// - `scope-without-audience`: No API lists a scope.
+// - `static-audience`: All tokens share an audience.
+// - `scope-undefined`: A client, or `clientRegistration`, is allowed a scope that does not exist.
+
 export function* audienceFindings({ settings, registry }: Examined): Iterable<Finding> {
   const withAudience = new Set([...registry.apiResources.values()].flatMap(({ scopes }) => scopes))
   for (const name of registry.apiScopes.keys()) {

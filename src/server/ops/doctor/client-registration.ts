@@ -8,6 +8,20 @@ import { isSourceOn, takesSelfRegistered } from '../../identity/self-registratio
 import { day, duration, type Examined, error, named, note, warning } from './finding.js'
 import { tooLong } from './lifetimes.js'
 
+// This file reports these findings:
+// - `agent-scope-without-api`: No API lists one of the scopes in `clientRegistration.allowedScopes`.
+// - `agent-api-not-url`: An API that self-registered clients may call is not named by an `https` URL.
+// - `agent-api-without-secret`: An API that self-registered clients may call has no valid secret, so an agent
+//   that is cut off works there until its token expires.
+// - `registrations-near-limit`: Approved self-registered clients have reached 80% of their limit. At the
+//   limit, this is an error.
+// - `registrations-flooded`: Unapproved self-registered clients have reached 80% of their limit.
+// - `registration-without-token`: Registration needs an initial access token, and none is usable.
+// - `registration-off`: `clientRegistration` is set, but both metadata documents and dynamic registration are
+//   off.
+// - `agents-paused`: Metadata documents or dynamic registration are off, and their clients hold grants that
+//   would work again if you turned them on.
+
 const subject = 'clientRegistration'
 
 /** Idle clients are deleted from 90%, so an operator should hear of it before that. */

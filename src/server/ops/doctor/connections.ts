@@ -2,6 +2,10 @@ import type { Finding } from '../../core/finding.js'
 import { warningPeriod } from '../../identity/connections/certificates.js'
 import { type Examined, named, warning } from './finding.js'
 
+// This file reports these findings:
+// - `connection-certificate-expiring`: The last certificate of an organization's SAML provider expires within
+//   30 days, or has expired. At most 50 are listed.
+
 const mostListed = 50
 
 /** The config's own SAML providers have a check of their own, which also reads their files. */

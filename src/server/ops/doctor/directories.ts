@@ -6,6 +6,13 @@ import { createDirectory } from '../../identity/ldap/index.js'
 import { DirectoryUnavailable } from '../../identity/ldap/unavailable.js'
 import { type Examined, error, named, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `directory-unusable`: The doctor could not connect to an LDAP directory, bind as `bindDn`, or find a user
+//   and their groups. `--no-directory-probe` skips this.
+// - `directory-group-missing`: A group in a directory's `groupRoles` cannot be seen, or is outside
+//   `groupBaseDn`.
+// - `directory-without-tls`: Passwords go to a directory on loopback without TLS.
+
 export async function* directoryFindings(examined: Examined): AsyncIterable<Finding> {
   for (const settings of examined.settings.providers.filter(isLdap)) {
     const subject = named('provider', settings.name ?? settings.type)

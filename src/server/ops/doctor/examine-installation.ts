@@ -9,6 +9,12 @@ import { currentFormat } from '../../store/maintenance/migrate.js'
 import { error, note, warning } from './finding.js'
 import { bySeverity, type ExamineOptions, examine } from './index.js'
 
+// This file reports these findings:
+// - `database-missing`: The database does not exist yet, so only the config was examined.
+// - `database-outdated`: The database needs migrating, so only the config was examined.
+// - `database-unusable`: The database cannot be reached, is from a newer version, or has another master key.
+//   Only the config was examined.
+
 /** Runs `examine` without a server. It never creates or migrates the database, and reports problems with it. */
 export async function examineInstallation(settings: Settings, options: ExamineOptions): Promise<Finding[]> {
   const clock = settings.clock ?? Date.now

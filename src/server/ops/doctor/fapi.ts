@@ -6,6 +6,12 @@ import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
 import { type Examined, error, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `fapi-conflict`: A setting or an API keeps a client from following FAPI 2.0, so no node starts.
+// - `fapi-without-tls`: A client follows FAPI 2.0, but the issuer is plain HTTP on loopback.
+// - `fapi-tls-elsewhere`: A proxy ends TLS, so it must keep to the cipher suites of FAPI 2.0.
+// - `fapi-without-consent`: A client that follows FAPI 2.0 shows no consent page.
+
 export function* clientFapiFindings(client: Client, subject: string, examined: Examined): Iterable<Finding> {
   if (!isFapi(client)) return
   const { settings, registry } = examined

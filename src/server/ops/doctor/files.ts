@@ -5,6 +5,11 @@ import type { Finding } from '../../core/finding.js'
 import { keyFileOf } from '../../platform/keys/master-key.js'
 import { type Examined, error } from './finding.js'
 
+// This file reports these findings:
+// - `file-readable`: Anyone can read the master key's file, the SQLite file, the TLS key, a config with
+//   secrets, or the old server's key ring.
+// - `file-writable`: Anyone can change the master key's file, the SQLite file, the TLS key or the config.
+
 export const anyoneReads = 0o004
 const anyoneWrites = 0o002
 

@@ -7,6 +7,14 @@ import type { Registry } from '../../identity/clients/registry.js'
 import { type Examined, error, named, warning } from './finding.js'
 import { isWeakSecret } from './secrets.js'
 
+// This file reports these findings:
+// - `gateway-unreachable`: The gateway has no `trustProxy`, or is behind Istio's sidecar with no `secret`.
+// - `gateway-trusts-address`: The gateway has no `secret`.
+// - `gateway-route-without-audience`: A guarded route names no API.
+// - `gateway-audience-undefined`: A guarded route names an unknown API.
+// - `gateway-static-secret`: A caller of the gateway sends a fixed secret.
+// - `gateway-key-never-expires`: A key that the gateway lists has no `expiresAt`.
+
 type Schemes = GatewaySettings['schemes']
 
 export function* gatewayFindings({

@@ -4,6 +4,18 @@ import { builtInGrants } from '../../config/schema/grant-types.js'
 import type { Finding } from '../../core/finding.js'
 import { type Examined, error, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `implicit-grant`: A client has the implicit grant, which RFC 9700 advises against.
+// - `password-grant`: A client has the password grant, which RFC 9700 advises against.
+// - `tokens-via-browser`: A client with the hybrid grant may get access tokens through the browser.
+// - `public-client-without-pkce`: A client has neither a secret nor PKCE.
+// - `pkce-not-required`: A client with a secret may skip PKCE.
+// - `plain-pkce`: A client may use the PKCE method `plain`.
+// - `public-client-reusable-refresh`: A public client's refresh tokens are neither rotated nor bound by DPoP.
+// - `push-endpoint-hidden`: A client must push its requests, but `pushedAuthorization.advertise` is `false`.
+// - `handoff-client`: A client may sign users in by a hand-off. This is only a note if the client has no
+//   shared secret.
+
 export function* grantFindings(client: Client, subject: string, examined: Examined): Iterable<Finding> {
   for (const check of [retiredGrants, pkce, refreshTokens, handoff]) yield* check(client, subject)
   yield* pushes(client, subject, examined)

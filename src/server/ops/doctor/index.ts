@@ -23,6 +23,12 @@ import { samlFindings } from './saml.js'
 import { apiSecretFindings, clientSecretFindings } from './secrets.js'
 import { clientWorkloadFindings, platformKeyFindings } from './workloads.js'
 
+// This file reports these findings:
+// - `entry-unusable`: A definition in the database cannot be read, so the requests that need it get 503. Or
+//   its name is in the config too, which stops a node from starting.
+// - `clients-not-examined`: The console's overview stopped after 1,000 clients. The command examines them
+//   all.
+
 const clientChecks: readonly ClientCheck[] = [
   clientSecretFindings,
   clientWorkloadFindings,

@@ -4,6 +4,13 @@ import { commonAlgorithm } from '../../platform/keys/algorithms.js'
 import { signingKey } from '../../platform/keys/schedule.js'
 import { type ClientCheck, day, duration, type Examined, error, named, warning, year } from './finding.js'
 
+// This file reports these findings:
+// - `master-key-weak`: The master key is plainly not random.
+// - `signing-key-long-lived`: `signing.rotateAfter` is over a year.
+// - `signing-key-overdue`: A signing key has outlasted `signing.rotateAfter`.
+// - `signing-eddsa`: The server, an API or a client has its tokens signed with EdDSA, which .NET refuses.
+// - `api-key-long-lived`: An API key is valid for more than another year. The first 20 are listed.
+
 /** 32 random bytes hold about 30 distinct values. */
 const minDistinctBytes = 16
 const maxListed = 20

@@ -2,6 +2,13 @@ import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
 import { day, duration, type Examined, warning, year } from './finding.js'
 
+// This file reports these findings:
+// - `long-lifetime`: A lifetime is over 4 hours for access tokens, 1 hour for ID tokens, 10 minutes for
+//   codes, 30 minutes for device codes, 5 minutes for `refreshTokenGrace`, 30 days for sessions, or a year
+//   for refresh tokens and "remember me". In `clientRegistration` the limits are 1 hour for access tokens, 90
+//   days for refresh tokens and 15 minutes of grace.
+// - `refresh-never-expires`: Sliding refresh tokens have no absolute limit.
+
 /** The longest lifetimes that cause no warning, in seconds. RFC 6749 §4.1.2 sets the one for codes. */
 const longestFor = {
   accessTokenLifetime: 4 * 3600,

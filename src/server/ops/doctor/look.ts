@@ -6,6 +6,14 @@ import { mailTemplatesOf } from '../../platform/mail/template-files.js'
 import { logoFileOf, stylesheetOf } from '../../ui/brand-files.js'
 import { type Examined, error, named, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `file-unusable`: A file would stop the server from starting. It may be the logo, the stylesheet, a
+//   language file, a mail template, a SAML provider's metadata or keys, or a directory's `ca`.
+// - `stylesheet-blocked`: `branding.stylesheet` has an `@import` or a `url()` that the pages do not load.
+// - `texts-missing`: A language lacks some texts, which are shown in English.
+// - `text-ignored`: An entry of a language file is not used.
+// - `text-incomplete`: A translated text leaves out a placeholder.
+
 /** Examines the files that shape pages and mail. */
 export function* lookFindings({ settings }: Examined): Iterable<Finding> {
   const unusable = [

@@ -4,6 +4,13 @@ import { tlsDefaultsFor } from '../../platform/mail/smtp.js'
 import { type Examined, error, note, warning } from './finding.js'
 import { isLocal } from './network.js'
 
+// This file reports these findings:
+// - `mail-not-sent`: `mail.smtp` is not set. This is only a note if the issuer is on loopback.
+// - `mail-without-tls`: The URL in `mail.smtp` turns off TLS, or the check of its certificate.
+// - `mail-failing`: Some queued mail has been tried four times.
+// - `mail-unreachable`: The doctor could not connect and sign in to `mail.smtp` within 5 seconds.
+//   `--no-mail-probe` skips this.
+
 const timeout = 5000
 const failedAttempts = 4
 

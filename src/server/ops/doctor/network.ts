@@ -7,6 +7,18 @@ import type { Finding } from '../../core/finding.js'
 import { issuerNameOf } from '../../core/issuer-name.js'
 import { type Examined, error, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `plain-http`: The issuer is an `http` URL beyond loopback.
+// - `http-allowed`: `allowHttp` is set.
+// - `http-redirect-uri`: A redirect URI is an `http` URL beyond loopback.
+// - `http-client-uri`: A client's sign-out URL, CORS origin or hand-off target is an `http` URL beyond
+//   loopback.
+// - `issuer-name`: `tokens.issuerName` differs from the issuer's URL.
+// - `proxy-not-named`: The issuer is `https`, but neither `tls` nor `trustProxy` is set.
+// - `trust-proxy-wide`: A range in `trustProxy` is wider than /24, or /64 for IPv6. If it is wider than any
+//   private network, this is an error.
+// - `certificate-by-header`: Client certificates are taken from a proxy's header.
+
 export function* networkFindings({ settings }: Examined): Iterable<Finding> {
   yield* issuerFindings(settings)
   yield* issuerNameFindings(settings)

@@ -6,6 +6,16 @@ import { organizationRoleNames } from '../../identity/organizations/roles.js'
 import { readByIds } from '../../store/engine/batches.js'
 import { type ClientCheck, type Examined, error, named, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `organization-claim-not-issued`: Organizations are on, and a user, a role or a client has an `org_id`,
+//   `org_roles` or `org_permissions` claim of its own. The first 20 users are named.
+// - `organization-without-owner`: An enabled organization has no owner who is enabled. The first 20 are
+//   named.
+// - `organization-role-undefined`: Members hold a role that `organizationRoles` no longer has.
+// - `client-organization-missing`: A client's `organizationId` does not exist.
+// - `organizations-not-examined`: The console's overview stopped after 5,000 users, organizations or members.
+//   The command examines them all.
+
 type Store = NonNullable<Examined['store']>
 
 /** A finding about many users or organizations names this many, and counts the rest. */

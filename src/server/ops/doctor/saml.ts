@@ -6,6 +6,16 @@ import { warningPeriod } from '../../identity/connections/certificates.js'
 import type { ProviderMetadata } from '../../store/repositories/saml.js'
 import { day, type Examined, error, named, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `saml-certificate-expiring`: A SAML provider's newest signing certificate expires within 30 days.
+// - `saml-certificate-expired`: A SAML provider's newest signing certificate has expired.
+// - `saml-own-certificate-expiring`: The certificate in `signingKey` or `encryptionKey` expires within 30
+//   days, or has expired.
+// - `saml-metadata-expiring`: The `validUntil` of a provider's metadata is near. Once it has passed, this is
+//   an error.
+// - `saml-metadata-unread`: No sign-in has read a provider's metadata URL yet. The doctor does not fetch it.
+// - `saml-metadata-stale`: Fetching a provider's metadata URL has been failing for over a day.
+
 const dateOf = (time: number) => new Date(time).toISOString().slice(0, 10)
 
 /** Examines the configured SAML providers. It fetches nothing: for a URL it reads the copy that sign-ins use. */

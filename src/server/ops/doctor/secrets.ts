@@ -4,6 +4,15 @@ import type { Secret } from '../../config/schema/secret.js'
 import type { Finding } from '../../core/finding.js'
 import { day, type Examined, error, named, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `secret-guessable`: A secret, hashed or not, is a usual one such as `secret`, or is made from its
+//   holder's name.
+// - `secret-weak`: A secret that is not hashed has fewer than 24 characters, or fewer than 8 different ones.
+// - `secret-shared`: Two clients, APIs or gateway callers of different names have the same secret or key.
+// - `secret-expired`: The last secret of a client or an API has expired.
+// - `secret-expiring`: The last secret of a client or an API expires within 30 days.
+// - `secret-never-expires`: A shared secret has no `expiration`.
+
 interface Holder {
   readonly name: string
   readonly subject: string

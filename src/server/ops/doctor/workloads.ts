@@ -8,6 +8,16 @@ import { trustDomainIn } from '../../config/workloads/trust-domain.js'
 import type { Finding } from '../../core/finding.js'
 import { type Examined, error, note, warning } from './finding.js'
 
+// This file reports these findings:
+// - `federated-any-owner`: A federated secret for GitHub or GitLab does not pin the owner, as with
+//   `repo:acme*`.
+// - `federated-subject-wide`: A federated secret's subject admits every branch, pull requests, other
+//   repositories or namespaces, or a whole trust domain.
+// - `federated-audience-shared`: Other services are sent tokens for a federated secret's audience.
+// - `federated-name-reusable`: A federated secret trusts a repository by name, and pins no id.
+// - `federated-keys-unusable`: The keys of a workload's platform cannot be fetched or read.
+//   `--no-platform-probe` skips fetching them.
+
 /** An issuer that signs for all its customers, so only a condition on the owner keeps strangers out. */
 interface SharedIssuer {
   readonly issuer: string

@@ -26,15 +26,24 @@ type ClientChanges = {
 }
 
 /**
- * Input that breaks a rule, such as an unknown client, is rejected with `InvalidInput`, and changes nothing. The
- * config's own clients can be read, but not changed.
+ * Manages the clients in the database, with the rules and the audit events of the admin API. A change reaches
+ * every node without a restart. The config's own clients can be read, but not changed. These functions have an
+ * admin's powers, so never pass them scopes or grant types that a user chose.
+ *
+ * Input that breaks a rule is rejected with `InvalidInput`, and changes nothing. The codes of its `faults` are
+ * `InvalidValue`, `UnknownClient`, `DuplicateId`, `ConcurrencyFailure` for an old revision, and
+ * `ManagedElsewhere` for a client of the config or for rotating the secret of a public client.
  *
  * @example
  * const { secret } = await server.clients.add({ clientId: 'orders', allowedGrantTypes: ['client_credentials'] })
  */
 export interface ServerClients {
-  /** A client that needs a secret and has none is given one, which is returned this one time only. */
+  /**
+   * Takes the keys of a client in the config. A client that needs a secret and has none is given one, which is
+   * returned this one time only.
+   */
   add(client: NewClient): Promise<ClientDetails & { readonly secret: string | undefined }>
+  /** Resolves to undefined for an unknown client. It gives a summary of each secret, never the secret. */
   find(clientId: string): Promise<ClientDetails | undefined>
   /** Lists all clients in order of id. They are read from the database a page at a time. */
   list(): AsyncIterable<ClientDetails>
@@ -60,12 +69,13 @@ export interface ServerClients {
     index: number,
     options: { readonly revision: string },
   ): Promise<ClientDetails>
-  /** Also revokes all that the client was issued. */
+  /** Disables the client, and revokes all that it was issued. */
   disable(clientId: string): Promise<ClientDetails>
+  /** Lets the client get tokens again. What was revoked stays revoked. */
   enable(clientId: string): Promise<ClientDetails>
   /** Revokes the client's grants, tokens, API keys and consents. It stays enabled. */
   revokeGrants(clientId: string): Promise<void>
-  /** Also revokes all that the client was issued. */
+  /** Deletes the client, and revokes all that it was issued. */
   delete(clientId: string): Promise<void>
 }
 
