@@ -7,7 +7,9 @@ export const hook = <Hook>() =>
   z.custom<Hook>((given) => typeof given === 'function', 'expected a function, so it can only be set in code')
 
 export interface HookClient {
+  /** This is the client's id. */
   readonly clientId: string
+  /** These are the `properties` that the client was given in its definition. */
   readonly properties: Readonly<Record<string, string>>
   /** This is true if the client registered itself, so that no admin has checked it. */
   readonly isSelfRegistered?: true
@@ -22,6 +24,7 @@ export interface ActiveOrganization {
 }
 
 export interface ProfileRequest {
+  /** The hook is asked about this user. */
   readonly user: {
     readonly id: string
     readonly username: string
@@ -31,6 +34,7 @@ export interface ProfileRequest {
   }
   /** On the server's own pages, such as `/account`, its `clientId` is the issuer's URL. */
   readonly client: HookClient
+  /** These are the scopes of the request. The list is empty where there are none, as on the server's own pages. */
   readonly scopes: readonly string[]
   /** Where the claims will go. With `none`, the server reads only `active` from the result. */
   readonly target: 'access_token' | 'id_token' | 'userinfo' | 'none'
@@ -109,7 +113,9 @@ export type BeforeRegistrationHook = (
 ) => Awaitable<RegistrationRefusal | undefined>
 
 export interface ExtensionRequest {
+  /** The server has already authenticated this client. */
   readonly client: HookClient
+  /** The client asks for these scopes, and is allowed them. */
   readonly scopes: readonly string[]
   /** The form's fields, without the client's credentials. */
   readonly params: Readonly<Record<string, string | undefined>>
@@ -118,9 +124,9 @@ export interface ExtensionRequest {
 export interface ExtensionApproval {
   /** A user's id, or `null` to issue a token for the client itself. */
   readonly subject: string | null
-  /** Default: the grant's name. */
+  /** This says how the user proved who they are. The default is the grant's name. */
   readonly amr?: readonly string[] | undefined
-  /** Default: `local`. */
+  /** This names the provider that identified the user. The default is `local`. */
   readonly idp?: string | undefined
   /** These are added to the access token, and to those that later refreshes issue. */
   readonly claims?: Claims | undefined
@@ -131,6 +137,7 @@ export interface ExtensionApproval {
 export interface ExtensionRefusal {
   /** An OAuth error code, usually `invalid_grant`. */
   readonly error: string
+  /** The client gets this as `error_description`. */
   readonly description?: string | undefined
 }
 

@@ -4,7 +4,7 @@ import type { Finding } from '../../core/finding.js'
 import { type Examined, named, warning } from './finding.js'
 
 // This file reports these findings:
-// - `scope-without-audience`: No API lists a scope.
+// - `scope-without-audience`: A scope belongs to no API.
 // - `static-audience`: All tokens share an audience.
 // - `scope-undefined`: A client, or `clientRegistration`, is allowed a scope that does not exist.
 
