@@ -22,7 +22,19 @@ export interface CSharpContent {
   readonly usedSettings: UsedSettings
 }
 
-/** Works out the entries that C# files define, without running them. `settingsFiles` have their overlays merged. */
+/**
+ * Works out the entries that C# files define, without running them. `settingsFiles` have their overlays merged.
+ *
+ * Objects are made by initialisers, constructors, `new()` and `with`, and may be subclasses, records, structs, tuples
+ * or anonymous. Collections are arrays, lists, sets, dictionaries, `[a, ..b]`, `yield return`, and LINQ's filters,
+ * projections and concatenations. Code may have fields, properties, methods, extension methods, lambdas, top-level
+ * statements, `if`, `switch`, loops, `using`, `?:` and `??`. Values are every form of string, `nameof`, arithmetic,
+ * casts, enums, `TimeSpan`, fixed dates, `Uri`, `.Sha256()`, `.Sha512()` and the JSON of an anonymous object. The
+ * constants of IdentityServer4, IdentityModel, `ClaimTypes` and `ClaimValueTypes` are known.
+ *
+ * An entry is held back by a property that IdentityServer4 lacks, a member that hides another, overloads among which
+ * a cast does not clearly choose, a set or `Distinct()` of a class with its own `Equals`, or a `ref` local.
+ */
 export async function readCSharp(
   files: readonly CSharpFile[],
   settingsFiles: readonly Setting[],

@@ -25,7 +25,7 @@ export const anyone: Policy = new Policy({ kind: 'anyone' }, { admitsAnonymous: 
 export const authenticated: Policy = new Policy({ kind: 'authenticated' })
 
 /**
- * Passes a caller who has any one of these roles.
+ * Passes a caller who has any one of these roles. A name is never split at commas.
  *
  * @example
  * role('Admin', 'Auditor')

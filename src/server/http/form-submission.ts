@@ -35,6 +35,7 @@ const answerLifetime = 60_000
 const shortestOutcomeLifetime = 24 * 3600_000
 /** If a node stops while it handles a form, the form can be sent again after this time. */
 const claimLifetime = 60_000
+/** A repeat waits this long for the answer to the first request, and then gets 503. */
 const longestWaitMs = 20_000
 const longestPauseMs = 200
 

@@ -20,7 +20,10 @@ export type Parse = (source: SourceText, isDefined?: IsDefined) => Parsed
 
 let loading: Promise<Parse> | undefined
 
-/** The grammar takes 7 MB, so it is loaded when the first C# file is met. */
+/**
+ * The grammar takes 7 MB, so it is loaded when the first C# file is met. The parser is tree-sitter. Its C# grammar is
+ * shipped as WebAssembly, together with its MIT licence.
+ */
 export function loadParser(): Promise<Parse> {
   loading ??= createParser()
   return loading

@@ -15,6 +15,17 @@ const charactersAtOnce = 500_000
 /**
  * Reads SQL scripts as the tables that they would leave in an empty database. `others` are the tables of the other
  * sources. The rows wait in a temporary file until `close`.
+ *
+ * Rows are changed by `INSERT` (also with `SELECT`, `IGNORE` or `ON CONFLICT DO NOTHING`), `UPDATE`, `DELETE`,
+ * `TRUNCATE`, `MERGE` and `REPLACE`. Tables, their columns, temporary tables and table variables may be created,
+ * renamed and dropped. The flow may use variables, `IF`, `RETURN`, `DO` blocks, `:setvar`, and `EXEC` of a string or
+ * of a procedure without parameters. Queries may have inner joins, subqueries, `EXISTS`, `IN`, `UNION ALL`, `COUNT`,
+ * `MAX` and `MIN`. Values may use casts, `CASE`, comparisons, `LIKE` with `%`, joined text, `UPPER`, `LOWER`,
+ * `REPLACE`, `COALESCE`, `SCOPE_IDENTITY()`, `LAST_INSERT_ID()` and `RETURNING … INTO`.
+ *
+ * Rows are held back by a loop, `ON DUPLICATE KEY UPDATE`, `GO` with a count, a comparison with null after `SET
+ * ANSI_NULLS OFF`, a text that is too long for its variable or cast, a change through a view or a synonym, and an
+ * error that is certain to be raised.
  */
 export async function openScripts(
   files: readonly string[],

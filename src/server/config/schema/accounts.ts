@@ -17,7 +17,10 @@ export const roleSchema = z.strictObject({
   claims: claims.default({}),
   /** The role's members gain these other roles too. */
   includes: listOf(exactName),
-  /** Demands a second factor of the role's members. */
+  /**
+   * Demands a second factor of the role's members. That holds whether the role was granted, is included in another,
+   * or comes from a provider. A member cannot remove their last factor.
+   */
   requireSecondFactor: flag.default(false),
 })
 
@@ -121,8 +124,8 @@ export const accountsSchema = z.strictObject({
   /** Lets users sign in with a code that is mailed to them. */
   emailCode: flag.default(false),
   /**
-   * Passkeys belong to this domain, which is the issuer's host (the default) or a domain above it. Changing it
-   * ends all earlier passkeys.
+   * Passkeys belong to this domain, which is the issuer's host (the default) or a domain above it. Changing it ends
+   * all earlier passkeys. A passkey is still accepted only on the issuer's own origin.
    */
   passkeyDomain: text.optional(),
   /** Every user must accept these terms. */

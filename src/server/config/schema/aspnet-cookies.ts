@@ -6,8 +6,8 @@ const isHalfWay = (scheme: string) => /^(?:Identity\.(?:External$|TwoFactor)|ids
 
 export const aspNetCookiesSchema = z.strictObject({
   /**
-   * This folder holds the old server's Data Protection keys, in up to 10,000 files of 4 MB each. One file that
-   * holds them all works too.
+   * This folder holds the old server's Data Protection keys, in up to 10,000 files of 4 MB each. One file that holds
+   * them all works too. The server does not start unless it can use at least one key.
    */
   keyRing: text,
   /** This is the value that the old server gave to `SetApplicationName`, or else its content root path. */

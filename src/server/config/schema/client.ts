@@ -105,7 +105,10 @@ export const clientSchema = z.strictObject({
   requirePushedAuthorization: flag.default(false),
   /** With `false`, the client's users must sign in through a provider. An LDAP directory counts as one. */
   enableLocalLogin: flag.default(true),
-  /** The client accepts only the providers of these names. An empty list allows all. */
+  /**
+   * The client accepts only the providers of these names. An empty list allows all. A list that leaves out an LDAP
+   * directory refuses its users, in the password grant too.
+   */
   identityProviderRestrictions: listOf(text),
   /** A user who signed in more than this many seconds ago must sign in again for this client. */
   userSsoLifetime: seconds.optional(),
@@ -155,7 +158,11 @@ export const clientSchema = z.strictObject({
   frontChannelLogoutUri: webUrl.optional(),
   /** Adds `iss` and `sid` to that URL. */
   frontChannelLogoutSessionRequired: flag.default(true),
-  /** The server posts a logout token to this URL when the user's session ends. */
+  /**
+   * The server posts a logout token to this URL when the user's session ends. After a failure it tries again in 1, 2,
+   * 4 seconds and so on, at most 15 minutes apart, for 24 hours. A node makes at most 50 attempts at a time for one
+   * client.
+   */
   backChannelLogoutUri: webUrl.optional(),
   /** Exists for clients that were copied from IdentityServer4. A logout token has `sid` whatever this says. */
   backChannelLogoutSessionRequired: flag.default(true),

@@ -3,7 +3,10 @@ import { exactName, flag, webUrl } from './values.js'
 
 /** The settings of a client that may hand its own users off to other clients. */
 export const handoffSchema = z.strictObject({
-  /** The client may hand users off to these apps. */
+  /**
+   * The client may hand users off to these apps. A request may leave out `target` if there is only one. A target's
+   * `requireConsent` is skipped, because listing it is your consent, but `prompt=consent` still asks.
+   */
   targets: z
     .array(
       z.strictObject({

@@ -23,7 +23,11 @@ export const mailSchema = z.strictObject({
    * the SQLite file, or else `data/outbox/`.
    */
   outbox: text.optional(),
-  /** This folder holds your templates for the mails' HTML and text, of up to 0.25 MB each. */
+  /**
+   * This folder holds your templates for the mails' HTML and text, of up to 0.25 MB each. Each part of a mail uses
+   * the first that exists of, for example, `invitation.pt-BR`, `invitation.pt` and `invitation`, and then the same
+   * three for `default`. Hidden files, and files that are neither HTML nor `.txt`, are left alone.
+   */
   templates: text.optional(),
   /**
    * Limits how often people can ask for a mailed link. All nodes share the counts. Invitations and notices are

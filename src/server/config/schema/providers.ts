@@ -129,8 +129,9 @@ export const providerSchema = z.strictObject({
    */
   claims: z.record(text, text).default({}),
   /**
-   * Says whether a new login gets an account. By default it does only if `accounts.registration` is `open`, or
-   * for an organization's provider unless that is `closed`. A directory's users always get one.
+   * Says whether a new login gets an account. By default it does only if `accounts.registration` is `open`, or for an
+   * organization's provider unless that is `closed`. A directory's users always get one. Neither
+   * `accounts.requireConfirmedEmail` nor a required field of `accounts.fields` holds such a sign-in up.
    */
   registration: z.enum(['open', 'closed']).optional(),
   /**
@@ -180,11 +181,17 @@ export const providerSchema = z.strictObject({
    * tenant's guests can sign in only if this is its single id.
    */
   tenants: z.union([text, z.array(text)], 'expected a tenant, or a list of them').optional(),
-  /** Set this if the Entra ID app signs with a key of its own. `tenants` must then be one id. */
+  /**
+   * Set this if the Entra ID app signs with a key of its own, as it may for claims mapping. The server then asks for
+   * the discovery document with `appid`. `tenants` must be one id, because that tenant holds the private key.
+   */
   customSigningKey: flag.optional(),
   /** The server calls this version of Facebook's Graph API. The default is `v23.0`. */
   apiVersion: text.regex(/^v\d+\.\d+$/, 'expected a version such as v23.0').optional(),
-  /** These rules give roles here to the members of Discord guilds. */
+  /**
+   * These rules give roles here to the members of Discord guilds. No rule can grant `postern.admin` or
+   * `postern.support`. If Discord is down, the sign-in fails and the user's roles stay as they were.
+   */
   guildRoles: z.array(guildRoleSchema).optional(),
   /** This field or dotted path of the `userinfo` response identifies a person for ever. The default is `id`. */
   subjectField: text.optional(),

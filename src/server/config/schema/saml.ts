@@ -5,8 +5,8 @@ import { flag, text, webUrl } from './values.js'
 /** The name of the attribute that holds each fact about a user. */
 const attributes = z.strictObject({
   /**
-   * This attribute finds the account, so it must never change or be reused. The default is Entra ID's object id,
-   * then `subject-id` or `pairwise-id`, then a NameID that is not transient.
+   * This attribute finds the account, so it must never change or be reused. The default is the `objectidentifier`
+   * claim of Entra ID, then `subject-id` or `pairwise-id`, then a NameID that is not transient.
    */
   id: text.optional(),
   /**
@@ -66,9 +66,14 @@ export const samlKeys = {
     .regex(/^urn:\S+$/, 'expected a URN such as urn:oasis:names:tc:SAML:2.0:nameid-format:persistent')
     .optional(),
   /**
-   * Gives the exact name of the SAML attribute, or `NameID`, for each fact about a user. The defaults match in
-   * any letter case, and include the usual `urn:oid:` names. For an organization's `oidc` provider it names
-   * claims, and has no `id`.
+   * Gives the exact name of the SAML attribute, or `NameID`, for each fact about a user. The defaults match in any
+   * letter case, and include the usual `urn:oid:` names. For an organization's `oidc` provider it names claims, and
+   * has no `id`.
+   *
+   * Entra ID and AD FS name their claims by URI. `upn`, `name`, `emailaddress`, `givenname` and `surname` follow
+   * `http://schemas.xmlsoap.org/ws/2005/05/identity/claims/`. `objectidentifier` and `displayname` follow
+   * `http://schemas.microsoft.com/identity/claims/`. The groups are in
+   * `http://schemas.microsoft.com/ws/2008/06/identity/claims/groups` or `http://schemas.xmlsoap.org/claims/Group`.
    */
   attributes: attributes.optional(),
   /** Refuses a SAML assertion that is not encrypted. */

@@ -122,6 +122,7 @@ const password: Handler = async (context, services, { user, session }) => {
   return links.goTo('account', { done: 'password' })
 }
 
+/** The devices page lists this many of the latest sign-ins, and only counts the older ones. */
 const mostDevices = 100
 
 const devices: Handler = async (context, services, { user, session }) => {

@@ -159,6 +159,7 @@ export async function checkPasskey(
   const { newCounter, credentialDeviceType } = verdict.authenticationInfo
   if (!(await spendChallenge(services, expected.expectedChallenge, { ...ceremony, purpose: 'signIn' })))
     return refused('challenge foreign, expired or used')
+  // A signature counter that does not rise may mean a cloned key (§6.1.1). A passkey that has none always sends zero.
   if (!(await passkeys.recordUse(id, newCounter))) return refused('the counter did not rise')
   return { outcome: 'accepted', userId, method: methodOf(credentialDeviceType) }
 }

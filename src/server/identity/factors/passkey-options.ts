@@ -8,7 +8,10 @@ import type { Needs } from '../services.js'
 
 // These options go to the browser's WebAuthn API. They are built here so that pages do not load the library.
 
-/** A challenge is valid for one browser and one purpose, and also for one user if the user is known. */
+/**
+ * A challenge is valid for one browser and one purpose, and also for one user if the user is known. It works once,
+ * for 15 minutes.
+ */
 export interface Ceremony {
   readonly browser: string
   readonly purpose: 'add' | 'signIn'

@@ -51,8 +51,8 @@ export function signInAt(
 }
 
 /**
- * Links a login to an existing account. This happens only when the account's owner is signed in and asks for
- * it.
+ * Links a login to an existing account. This happens only when the account's owner is signed in and asks for it. An
+ * account has at most one login at each provider.
  */
 export function link(services: Dependencies, userId: string, identity: ExternalIdentity): Promise<void> {
   const id = loginIdOf(identity)
