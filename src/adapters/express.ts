@@ -48,6 +48,19 @@ const appsWithHandler = new WeakSet<object>()
 /**
  * Requires a known caller on every later route that is not listed as `public`, and sets `req.principal`.
  *
+ * Put it after your CORS middleware and before any body parser. The parser can still read a body that a scheme has
+ * checked. A CORS preflight to a route that needs a caller gets 204 with the headers set so far, and no handler runs.
+ *
+ * | pattern in `public` | opens |
+ * |---|---|
+ * | `/health` | that path, by any method |
+ * | `GET /docs/:page` | any one segment below `/docs`, by GET and HEAD |
+ * | `GET /assets/*` | everything below `/assets/`, but not `/assets` or `/assets/` |
+ *
+ * A pattern opens whichever route serves that path. A path is never public if it has a dot segment, an empty segment, a
+ * backslash, an escape that is not UTF-8, or an encoded slash, percent sign or control character. The same holds for
+ * Unicode look-alikes of those, and for a segment of only dots and spaces.
+ *
  * @example
  * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
  */
@@ -82,7 +95,8 @@ export function serveResourceMetadata(guard: Guard): Middleware {
 }
 
 /**
- * Lets a request continue only if the policy allows its caller. If a route has several, all must pass.
+ * Lets a request continue only if the policy allows its caller. If a route has several, all must pass. It never makes a
+ * route public, and it is an error to use it without `protect`.
  *
  * @example
  * app.get('/products', allow(scope('products.read')), (req, res) => res.json(listFor(req.principal)))
@@ -112,6 +126,8 @@ export function allow(
 /**
  * Responds to the `AccessDenied` that `enforce` throws, and passes other errors on. `protect` adds it as the last error
  * handler. Add it yourself only in front of a handler that responds to every error.
+ *
+ * Express 4 does not catch what an asynchronous handler throws, so there you must pass the error to `next`.
  *
  * @example
  * app.use(answerAccessDenied, showErrorPage)
@@ -150,8 +166,8 @@ interface Layer extends Match {
 }
 
 /**
- * Lists the app's routes with their policies. Express forgets the path at which a router was mounted, so
- * `mounts` must name each, as it was given to `use`.
+ * Lists the app's routes with their policies. Express forgets the path at which a router was mounted, so `mounts` must
+ * name each, as it was given to `use`. It throws if one is missing. A mounted app is listed as one route.
  *
  * @example
  * const open = listRoutes(app, { mounts: ['/api'] }).filter((route) => route.public)

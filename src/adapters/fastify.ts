@@ -32,8 +32,9 @@ type RouteHook = (request: object, response: object, done: Done) => void
 type RoutedRequest = FastifyRequest<{ Params: Record<string, string> }>
 
 /**
- * Requires a known caller on every route that is not listed as `public`, and sets `request.principal`. Register it
- * before the routes.
+ * Requires a known caller on every route that is not listed as `public`, and sets `request.principal`. Await its
+ * registration before you add routes. Earlier routes are protected too, but `listRoutes` misses them, and their
+ * `AccessDenied` goes to the app's error handler.
  *
  * @example
  * await app.register(protect(guard, { public: ['/health', 'GET /assets/*'] }))
@@ -68,14 +69,16 @@ export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPlug
 }
 
 /**
- * A hook that lets a request continue only if the policy allows its caller. If a route has several, all must pass.
+ * A hook that lets a request continue only if the policy allows its caller. If a route has several, all must pass. It
+ * never makes a route public.
  *
  * @example
  * app.get('/products', { onRequest: allow(scope('products.read')) }, (request) => listFor(request.principal))
  */
 export function allow(policy: Policy | PolicyData | RequestPolicy): RouteHook
 /**
- * A hook that loads a record, and lets the request continue only if the policy allows its caller to access it.
+ * A hook that loads a record, and lets the request continue only if the policy allows its caller to access it. Use it
+ * as `onRequest`, or as `preHandler` if `load` needs the parsed body.
  *
  * @example
  * const ownOrder = allow(owner('customerId'), { load: (request) => findOrder(request.params.id), hide: true })
@@ -98,7 +101,8 @@ export function allow(
 }
 
 /**
- * Lists the routes that were added after `protect`, with their policies. Call it once the app is ready.
+ * Lists the routes that were added after `protect` and within its plugin, with the `allow` hooks in their own options.
+ * Call it once the app is ready.
  *
  * @example
  * const open = listRoutes(app).filter((route) => route.public)

@@ -55,7 +55,8 @@ Object.defineProperty(AccessDenied.prototype, 'getResponse', {
 })
 
 /**
- * Requires a known caller on every later route that is not listed as `public`, and sets `c.get('principal')`.
+ * Requires a known caller on every later route that is not listed as `public`, and sets `c.get('principal')`. The app's
+ * `onError` handler is called for `AccessDenied` too, and `protect` then replaces its response with the refusal.
  *
  * @example
  * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
@@ -105,7 +106,8 @@ export function mcpOptions(context: object): { authInfo?: AuthInfo } {
 }
 
 /**
- * Lets a request continue only if the policy allows its caller. If a route has several, all must pass.
+ * Lets a request continue only if the policy allows its caller. If a route has several, all must pass. It never makes a
+ * route public.
  *
  * @example
  * app.get('/products', allow(scope('products.read')), (c) => c.json(listFor(c.get('principal'))))
@@ -141,7 +143,7 @@ interface HonoRoute {
 }
 
 /**
- * Lists the app's routes with their policies.
+ * Lists the app's routes with their policies. An `all` handler that takes `next` counts as middleware, and is left out.
  *
  * @example
  * const open = listRoutes(app).filter((route) => route.public)

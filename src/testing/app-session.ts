@@ -6,7 +6,10 @@ import { paths } from './endpoints.js'
 import { claimsIn, requireUser, type TestUser } from './users.js'
 
 export interface SignInOptions {
-  /** Where the app starts a sign-in, below its base URL. Default: `/auth/login`. */
+  /**
+   * Where the app starts a sign-in, below its base URL. Set it for a login with a `name` or other `paths`. Default:
+   * `/auth/login`.
+   */
   readonly loginPath?: string | undefined
   /** The organization to sign in to. The user must be a member of it. */
   readonly organization?: string | undefined
@@ -24,7 +27,10 @@ export interface TestSession {
   fetch(path: string, init?: RequestInit): Promise<Response>
   /** Signs in to one more organization in this session. Give `user` if their claims have changed since. */
   signInTo(organization: string, user?: TestUser): Promise<void>
-  /** Follows the app's link to a step-up: the `loginUrl` that a script got, or the `Location` that a page got. */
+  /**
+   * Follows the app's link to a step-up, which the user passes unless they have `stepUp: false`. Give the `loginUrl`
+   * that a script got, or the `Location` that a page got.
+   */
   stepUp(loginUrl: string): Promise<void>
 }
 

@@ -37,14 +37,20 @@ export interface TestAuthority {
   /** Makes an access token. With `sub` it is a user's, and otherwise a service's. */
   token(claims?: TokenRequest): Promise<string>
   /**
-   * Revokes one token, or all that a user has so far, with their sessions in apps. With `org_id`, it revokes only
-   * what they have in that organization. It resolves when the guards that follow the revocation feed know.
+   * Revokes one token, or all that a user has so far, with their sessions in apps. With `org_id`, it revokes only what
+   * they have in that organization. It resolves when the guards that follow the revocation feed know. Give
+   * `introspection` the option `cacheSeconds: 0`, or it keeps its earlier answer. To remove a member or lower their
+   * role, also give the changed user to `signInTo` or `signInAs`.
    */
   revoke(what: string | { readonly sub: string; readonly org_id?: string | undefined }): Promise<void>
   /** Signs a user in to the web app at `baseUrl`, without a browser. Several users may sign in at once. */
   signIn(baseUrl: string, user: TestUser, options?: SignInOptions): Promise<TestSession>
-  /** Signs in each browser that an app sends here as this user, until one signs out or `undefined` is given. */
+  /**
+   * Call this before a real browser clicks through the app's sign-in. Each browser that an app sends here then returns
+   * as this user, until one signs out or `undefined` is given.
+   */
   signInAs(user: TestUser | undefined): void
+  /** Stops the authority, and closes its connections. */
   close(): Promise<void>
 }
 
@@ -55,6 +61,14 @@ const apisRule: OptionRule = {
 
 /**
  * Starts an authority on loopback, in memory, with no database.
+ *
+ * It issues tokens for client credentials, token exchange, passwords, codes and refresh tokens, with or without DPoP. A
+ * token is for the `audience` or `resource` that was asked for, or else for the APIs of its scopes. Tokens are signed
+ * with ES256.
+ *
+ * It responds with 403 to a request with another `Host`, with a proxy's headers, or from a page that is not on
+ * loopback. A browser's window may open its sign-in and sign-out pages without a referrer, and those redirect only to
+ * loopback.
  *
  * @example
  * const authority = await createTestAuthority()

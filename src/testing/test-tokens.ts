@@ -20,7 +20,10 @@ type Flaw =
   | 'unsigned'
   | 'id-token'
 
-/** Any member that is not listed here becomes a claim, such as `sub`, `role` or `client_id`. */
+/**
+ * Any member that is not listed here becomes a claim, such as `sub`, `role` or `client_id`. The default `client_id` is
+ * `test-client`.
+ */
 export interface TokenRequest {
   /** The API that the token is for. Default: the APIs of its scopes. */
   readonly audience?: string | readonly string[] | undefined

@@ -11,7 +11,11 @@ interface Membership {
 /** The claims of a user. Any other member, such as `name` or `role`, goes into the tokens and into userinfo. */
 export interface TestUser {
   readonly sub: string
-  /** The organizations that an app may ask for. A grant gets the claims of the one that was asked for. */
+  /**
+   * The organizations that an app may ask for. A grant gets the claims of the one that was asked for. A request for any
+   * other gets `access_denied`. A request that names none gets no organization, unless the user has an `org_id` of
+   * their own. There is no page for choosing one.
+   */
   readonly memberships?: readonly Membership[] | undefined
   /**
    * What happens when an app asks for `acr_values` or `max_age`. With `true` the user meets them, and with `false` the

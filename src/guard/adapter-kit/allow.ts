@@ -9,9 +9,15 @@ import { contextOf } from './protect.js'
 
 /** How `allow` finds the record that its policy judges. */
 export interface RecordOptions<Request, Item> {
-  /** Gives the record, or `undefined` or `null` for a 404. */
+  /**
+   * Gives the record, or `undefined` or `null` for a 404. It is not called for an anonymous caller, unless the policy
+   * contains `anyone`. If it throws, the error goes to the app's error handler.
+   */
   readonly load: (request: Request) => PromiseLike<Item | null | undefined> | Item | null | undefined
-  /** Responds with 404 instead of 403, so that the caller cannot tell whether the record exists. */
+  /**
+   * Responds with 404 instead of 403, so that the caller cannot tell whether the record exists. An anonymous caller is
+   * then asked to sign in, whether the record is missing or refused.
+   */
   readonly hide?: boolean | undefined
 }
 

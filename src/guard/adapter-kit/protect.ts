@@ -10,7 +10,11 @@ import { isPublic, type PublicRoute, parsePublicRoute } from './public-routes.js
 
 /** The options of `protect`, which are the same in every framework. */
 export interface ProtectOptions {
-  /** The routes that anonymous callers may use, as whole paths: `/health`, `GET /assets/*`, `GET /docs/:page`. */
+  /**
+   * The routes that anonymous callers may use, as whole paths: `/health`, `GET /assets/*`, `GET /docs/:page`. A valid
+   * credential still sets the principal there. If it is missing, is invalid or cannot be checked, the caller is
+   * `anonymous`.
+   */
   readonly public?: readonly string[] | undefined
 }
 

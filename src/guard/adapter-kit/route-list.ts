@@ -3,7 +3,10 @@ import type { AllowMiddleware } from './allow.js'
 import type { ProtectMiddleware } from './protect.js'
 import { mayOpen } from './public-routes.js'
 
-/** A route of the app, and how it is guarded. */
+/**
+ * A route of the app, and how it is guarded. Paths that a middleware answers by itself, such as static files, are not
+ * listed. Calls to `enforce` are not shown.
+ */
 export interface ListedRoute {
   /** The method in upper case, or `ALL`. */
   readonly method: string

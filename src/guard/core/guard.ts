@@ -13,9 +13,15 @@ import { clashAmong } from './scheme-clashes.js'
 import { shareTokens } from './token-sharing.js'
 
 export interface GuardOptions {
-  /** The schemes are tried in this order. The first that finds its kind of credential decides. */
+  /**
+   * The schemes are tried in this order. The first that finds its kind of credential decides. To accept only one of
+   * them on a route, use a policy such as `scheme('bearer')`.
+   */
   readonly schemes: readonly Scheme[]
-  /** Is called with each decision, including the reasons that the caller never sees. */
+  /**
+   * Is called with each decision, including the reasons that the caller never sees. It is called once for `protect`,
+   * and once for each `allow`.
+   */
   readonly onDecision?: ((decision: GuardDecision) => void) | undefined
 }
 
@@ -33,17 +39,24 @@ export type CheckResult =
 /** Turns a request into a principal or a refusal. `createGuard` makes one, and an adapter mounts it. */
 export interface Guard {
   /**
-   * Checks a Fetch `Request`. Without a policy, any known caller passes. If the result is not `ok`, send its
-   * `response`. Otherwise add its `headers` to the route's own response.
+   * Checks a Fetch `Request`. Without a policy, any known caller passes, and the policy `anyone` makes a route public.
+   * If the result is not `ok`, send its `response`. Otherwise add its `headers` to the route's own response.
    */
   check(
     request: Request,
     policy?: Policy | PolicyData | RequestPolicy,
     connection?: Connection,
   ): Promise<CheckResult>
-  /** Says whether every scheme can verify credentials now. Use it in a readiness probe. It never rejects. */
+  /**
+   * Says whether every scheme can verify credentials now, after it has fetched what they lack. Use it in a readiness
+   * probe. It never rejects. `bearer` is ready once it holds its own issuer's keys and, with `secret`, a current list
+   * of revocations. `introspection` is ready while the authority answers and knows its secret.
+   */
   ready(): Promise<boolean>
-  /** Ends the guard's requests to its authorities. */
+  /**
+   * Ends the guard's requests to its authorities. On an edge runtime it refuses new work, but cannot cancel what other
+   * requests have under way.
+   */
   close(): Promise<void>
 }
 
@@ -57,6 +70,16 @@ const setups = sharedTable<Guard, GuardSetup>('guards')
 
 /**
  * Creates a guard, which authenticates requests. It makes no network request until a credential arrives.
+ *
+ * | request | response |
+ * |---|---|
+ * | no credential | 401 with each scheme's `WWW-Authenticate`; `webLogin` redirects a browser to sign in |
+ * | a wrong or expired token | 401 with `error="invalid_token"` |
+ * | a good token that the policy refuses | 403 with `error="insufficient_scope"`, and `scope` if one is lacking |
+ * | a signed-in browser that the policy refuses | the access-denied page |
+ * | a credential that cannot be checked now | 503 with `Retry-After` |
+ *
+ * The options `stepUp` and `resourceMetadata` of a scheme change the response to a refused token.
  *
  * @example
  * const guard = createGuard({ schemes: [bearer({ authority, audience: 'products' })] })

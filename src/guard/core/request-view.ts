@@ -2,10 +2,17 @@
 import type { X509Certificate } from 'node:crypto'
 import type { HeaderList } from './reply.js'
 
-/** Details of the connection, which a Fetch `Request` does not carry. */
+/**
+ * Details of the connection, which a Fetch `Request` does not carry. Give them to `guard.check` as its third argument.
+ * The adapters read the certificate from the socket, and never from a header.
+ */
 export interface Connection {
+  /** The caller's IP address. */
   readonly remoteAddress?: string | undefined
-  /** The certificate that the caller presented in the TLS handshake. */
+  /**
+   * The certificate that the caller presented in the TLS handshake. Where a proxy ends TLS, give the one that it
+   * vouches for.
+   */
   readonly certificate?: X509Certificate | undefined
 }
 

@@ -13,7 +13,7 @@ export interface SingleUse {
 }
 
 /**
- * A store of used proofs that several processes share.
+ * A store of used proofs that several processes share. The store must limit its own size.
  *
  * @example
  * const replayStore: ReplayStore = {
@@ -21,7 +21,10 @@ export interface SingleUse {
  * }
  */
 export interface ReplayStore {
-  /** Records `id` and returns `true`, or returns `false` if it is already there. This must be atomic. */
+  /**
+   * Records `id` and returns `true`, or returns `false` if it is already there. This must be atomic. If it throws, or
+   * takes over 3 seconds, the response is 503.
+   */
   add(use: SingleUse): Awaitable<boolean>
 }
 

@@ -10,7 +10,8 @@ export interface RevocationOptions {
   /**
    * With `secret`, the guard follows the authority's feed of revocations. If the feed is unreachable for `maxStale`
    * seconds, the guard responds with 503. The default is 300, and 1 on an edge runtime. Set `false` for an authority
-   * that has no feed.
+   * other than postern, which has no feed. A revoked JWT then works until it expires, and a cached answer until
+   * `cacheSeconds` have passed.
    */
   readonly revocation?: { readonly maxStale?: number | undefined } | false | undefined
 }

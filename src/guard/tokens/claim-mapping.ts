@@ -17,9 +17,18 @@ export type Claims = Readonly<Record<string, unknown>>
 export interface ClaimMapping {
   /** The claims to try for the name, in order. Default: `name`, `preferred_username`, `unique_name`, `username`. */
   readonly nameClaim?: string | readonly string[] | undefined
-  /** The claims that hold roles, such as `groups` or the path `realm_access.roles`. Default: `role` and `roles`. */
+  /**
+   * The claims that hold roles, such as `groups` or the path `realm_access.roles`. Default: `role` and `roles`.
+   * ASP.NET's long claim names count as their short ones, here and in tokens. If a token has both, roles are joined,
+   * and otherwise the short claim wins. For Keycloak, give `['realm_access.roles', 'resource_access.<client>.roles']`.
+   * For Zitadel, give `urn:zitadel:iam:org:project:roles`. For Auth0, give the claim that your action adds.
+   */
   readonly roleClaim?: string | readonly string[] | undefined
-  /** Adds the app's own claims. If the caller already has such a claim, the values are merged. */
+  /**
+   * Receives the verified claims, and adds the app's own. If the caller already has such a claim, the values are
+   * merged. It cannot set `sub`, `client_id`, `exp` or the like. If it throws, or takes longer than `timeoutMs`, the
+   * response is 503.
+   */
   readonly addClaims?: ((claims: Claims) => Claims | undefined | PromiseLike<Claims | undefined>) | undefined
 }
 

@@ -9,15 +9,24 @@ import { requestUrl } from './request-url.js'
 /**
  * Options for DPoP (RFC 9449). `bearer` accepts bound tokens with their proofs even if none of them is set.
  *
+ * A bound token comes as `Authorization: DPoP <token>`, with a proof in the `DPoP` header. A proof names the method,
+ * the URL and the token, is dated within 60 seconds of now, and works once. A path with a dot segment or a backslash
+ * fits no proof. A bound token is refused as `Bearer`, and an unbound one as `DPoP`. The guard issues no DPoP nonces.
+ *
  * @example
  * bearer({ authority, audience: 'payments', baseUrl: 'https://pay.example.com', dpop: { required: true } })
  */
 export interface DpopOptions {
-  /** Refuses every token that comes without a proof. */
+  /** Refuses every token that comes without a proof, and offers only `DPoP` in challenges. Default: `false`. */
   readonly required?: boolean | undefined
   /** Narrows the algorithms that a proof may have. Default: every RS, PS and ES algorithm, and EdDSA. */
   readonly algorithms?: readonly string[] | undefined
-  /** How many unexpired proofs this process remembers. Default: 200,000. */
+  /**
+   * How many unexpired proofs this process remembers. None is dropped early, so a caller (a service, or one user of one
+   * client) gets 503 once it holds its share. One caller alone may hold 3/8 of them, which by default allows 1,250
+   * requests a second. The last quarter is kept for callers who hold few, and by default it takes 1,000 of them to fill
+   * it. Default: 200,000.
+   */
   readonly maxProofs?: number | undefined
   /** A shared store that replaces the in-process one, so that a replay to another process is refused too. */
   readonly replayStore?: ReplayStore | undefined

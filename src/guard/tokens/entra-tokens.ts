@@ -15,12 +15,20 @@ import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
 import type { OpenKeyCache, TokenIssuer } from './token-issuer.js'
 
+/**
+ * Says which tokens of Microsoft Entra ID are accepted. Tokens of version 1 and 2 give the same subject, client, name,
+ * roles and scopes. An app-only token is a service. If `groups` overflowed and was left out of a token, nothing fetches
+ * it.
+ */
 export interface EntraOptions {
   /** A tenant's id, a list of ids, `organizations`, `consumers` or `common`. */
   readonly tenants: EntraTenants
   /** The URL of a national cloud. Default: `https://login.microsoftonline.com`. */
   readonly instance?: string | undefined
-  /** The API's application id. Set it if the API has a custom signing key. It needs a single tenant. */
+  /**
+   * The API's application id. Set it if the API has a custom signing key, as it may for claims mapping. It needs a
+   * single tenant, because that tenant holds the private key.
+   */
   readonly appId?: string | undefined
   /** Admits an app-only token with no role, which any app in an admitted tenant can get. */
   readonly allowAppsWithoutRoles?: boolean | undefined

@@ -6,6 +6,9 @@ import { builtin, hasNode, requireNode } from '../../wire/runtime/node.js'
 
 /** A public key or a certificate in PEM, a JWK, or a `KeyObject`. */
 type PublicKey = string | JWK | JsonWebKey | KeyObject
+/**
+ * One public key, a list of them or a JWK set. A private key, a shared key or an RSA key below 2048 bits is an error.
+ */
 export type GivenKeys = PublicKey | readonly PublicKey[] | { readonly keys: readonly PublicKey[] }
 
 const CURVES = ['P-256', 'P-384', 'P-521', 'Ed25519']

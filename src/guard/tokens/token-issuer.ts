@@ -11,11 +11,14 @@ import { optionsObject, type TokenSettings } from './token-options.js'
 
 /** Where an issuer's keys come from: one of `authority`, `keys` and `entra`. */
 export interface IssuerOptions {
-  /** The base URL of the discovery document. */
+  /** The base URL of the discovery document. That document must name the same issuer, or `issuer` if you give it. */
   readonly authority?: string | undefined
-  /** The expected `iss` claim. It is required with `keys`, and if `authority` is an internal URL. */
+  /**
+   * The expected `iss` claim. It is required with `keys`, and if `authority` is an internal URL. Endpoints that are
+   * listed below `issuer` are then called below `authority`.
+   */
   readonly issuer?: string | undefined
-  /** The issuer's public keys, so that nothing is fetched. */
+  /** The issuer's public keys, so that nothing is fetched. It needs `issuer`. */
   readonly keys?: GivenKeys | undefined
   /** Accepts tokens from these tenants of Microsoft Entra ID. */
   readonly entra?: EntraOptions | undefined

@@ -31,10 +31,20 @@ export type AuthorityFetch = {
 
 /** What `bearer` and `introspection` have in common. */
 export interface TokenOptions extends ClaimMapping {
-  /** The API's public URL, whose origin a DPoP proof must name. Default: from the connection and `Host`. */
+  /**
+   * The API's public URL, whose origin a DPoP proof must name. Set it in production, because by default the origin
+   * comes from the caller's `Host` header, or from the URL that `guard.check` is given. Only its origin is used, so a
+   * proxy must leave the path as it is.
+   */
   readonly baseUrl?: string | undefined
-  /** Paths such as `/hub` or `GET /events/*`, on which the token may come as `?access_token=`. Default: none. */
+  /**
+   * Paths such as `/hub` or `GET /events/*`, on which the token may come as `?access_token=`. They are matched like
+   * public routes, so `/hub` does not cover `/hub/negotiate`. A request with two tokens gets 400, or 401 at the
+   * gateway. A token that is bound to a DPoP key is refused there. The response gets `Cache-Control: private`. Default:
+   * none.
+   */
   readonly queryTokenPaths?: readonly string[] | undefined
+  /** Says how DPoP proofs are checked, and whether they are required. */
   readonly dpop?: DpopOptions | undefined
   /** Answers 401 with a challenge of RFC 9470, in place of 403, if a better sign-in would let the user in. */
   readonly stepUp?: boolean | undefined
@@ -42,17 +52,17 @@ export interface TokenOptions extends ClaimMapping {
   readonly resourceMetadata?: ResourceMetadataOptions | boolean | undefined
   /** The client id that goes with `secret`. Default: the first `audience`. */
   readonly clientId?: string | undefined
-  /** Seconds of leeway on `exp`, `nbf` and `iat`. Default: 5. */
+  /** Seconds of leeway on `exp`, `nbf` and `iat`. With live revocation it may be 300 at most. Default: 5. */
   readonly clockTolerance?: number | undefined
   /** The timeout for each request to an authority, and for `addClaims`. Default: 3,000. */
   readonly timeoutMs?: number | undefined
-  /** How many accepted tokens are cached. Default: 10,000. */
+  /** How many accepted tokens are cached. Fewer are if they average over 2,048 characters. Default: 10,000. */
   readonly cacheSize?: number | undefined
   /** How long the results of introspection and of `addClaims` are cached. Default: 30. */
   readonly cacheSeconds?: number | undefined
   /** How many introspections may run at once. Beyond that, a new token gets 503. Default: 128. */
   readonly maxIntrospections?: number | undefined
-  /** The limit in characters. Default: 16,384. */
+  /** The limit on a token's length, in characters. Default: 16,384. */
   readonly maxTokenLength?: number | undefined
   /** Permits plain http URLs on hosts other than loopback. */
   readonly allowHttp?: boolean | undefined

@@ -50,8 +50,9 @@ type NeedsOfRelated<Name extends string, Needs> = '~fields' extends keyof Needs
   : WithRelation<Name, Needs>
 
 /**
- * Passes when the related record does or, in a list of them, any one. `null` and `[]` fail. If the relation was not
- * loaded, the whole decision refuses. In a query this is `EXISTS`.
+ * Passes when the related record does or, in a list of them, any one. `null` and `[]` fail. The whole decision refuses
+ * if the field is missing, or holds an id, a promise or a lazy collection. It also refuses if any related record lacks
+ * a field that the policy names. In a query this is `EXISTS`.
  *
  * @example
  * related('project', related('members', owner('userId')))

@@ -26,7 +26,10 @@ export type { PolicyData }
 interface ReadOptions {
   /** The time in milliseconds, for `signedInWithin` and `'now'`. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined
-  /** How many combinations deep the data may go, up to 256. Default: 32. */
+  /**
+   * How many combinations deep the data may go, up to 256. A higher limit also holds for the policies that you build
+   * from the result. Default: 32.
+   */
   readonly maxNesting?: number | undefined
 }
 

@@ -7,7 +7,7 @@ import type { Principal } from './principal.js'
 const decisions = new WeakMap<AccessDenied, Decision>()
 
 /**
- * The error that `enforce` throws. The adapters turn it into a response.
+ * The error that `enforce` throws. The adapters turn it into a response. Its message holds no reasons.
  *
  * @example
  * if (error instanceof AccessDenied) log.info({ reasons: error.decision.reasons }, 'refused')

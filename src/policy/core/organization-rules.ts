@@ -2,7 +2,9 @@ import { Policy } from './policy.js'
 import { requireName, requireNames, type WithField } from './rules.js'
 
 /**
- * Passes a record whose field holds the id of the caller's organization. A caller without one passes no record.
+ * Passes a record whose field holds the id of the caller's organization. A caller without one passes no record. Nobody
+ * passes for a field that is `null`. So `not(organization('orgId'))` passes every known caller outside that
+ * organization, including one who has none.
  *
  * @example
  * can(user, organization('orgId'), invoice)

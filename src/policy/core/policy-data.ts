@@ -2,7 +2,24 @@ import type { Operator, Ordered } from './quantity.js'
 import type { Value } from './value.js'
 
 /**
- * A policy written as JSON or YAML. Each object holds one rule. Given a record's type, it may name only that type's fields.
+ * A policy written as JSON or YAML. Each object holds one rule. Given a record's type, it may name only that type's
+ * fields.
+ *
+ * A single value may stand for a list of one. `can`, `authorize`, `enforce` and `filter` take data too, and read it at
+ * each call. A `check` cannot be written as data.
+ *
+ * | in code | as data |
+ * |---|---|
+ * | `anyone`, `authenticated`, `secondFactor()` | `'anyone'`, `'authenticated'`, `'secondFactor'` |
+ * | `role('Admin', 'Editor')`, and every other rule that takes names | `{ role: ['Admin', 'Editor'] }` |
+ * | `signedInWithin(300)` | `{ signedInWithin: 300 }` |
+ * | `claim('email')`, `claim('department', 'Sales')` | `{ claim: 'email' }`, `{ claim: { department: 'Sales' } }` |
+ * | `field('status', 'draft', 'review')` | `{ field: { status: ['draft', 'review'] } }` |
+ * | `owner('authorId')`, and likewise `organization`, `tenant` and `listedIn` | `{ owner: 'authorId' }` |
+ * | `tenant('tenantId', 'tid')` | `{ tenant: { tenantId: 'tid' } }` |
+ * | `compare('amount', '<=', 1000)` | `{ compare: ['amount', '<=', 1000] }` |
+ * | `related('project', owner('ownerId'))` | `{ related: { project: { owner: 'ownerId' } } }` |
+ * | `allOf(a, b)`, `anyOf(a, b)`, `not(a)` | `{ allOf: [a, b] }`, `{ anyOf: [a, b] }`, `{ not: a }` |
  *
  * @example
  * const edit: PolicyData<Article> = { anyOf: [{ role: 'Admin' }, { owner: 'authorId' }] }

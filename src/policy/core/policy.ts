@@ -36,6 +36,10 @@ type WithThawed = { readonly [THAWED]?: { copy?: Thawed } }
  * Says who may do something. `Needs` is the type of record that the policy judges, and a plain `Policy` needs none.
  * `String(policy)` prints it. Its members are not public.
  *
+ * A rule that makes no sense, such as `role()`, throws where it is built. Combinations and relations nest at most 32
+ * deep, unless `policyFrom` is given a higher `maxNesting`. A copy of postern throws if a newer copy gives it a rule
+ * that it does not know.
+ *
  * @example
  * const edit: Policy<Article> = anyOf(role('Admin'), owner('authorId'))
  */

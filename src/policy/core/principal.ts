@@ -5,20 +5,31 @@ type Claims = Readonly<Record<string, unknown>>
 
 /** The caller, whatever its credential was. It is plain data, so it can be serialised as JSON. */
 export interface Principal {
+  /** A caller with a subject is a `user`, and any other known caller is a `service`. */
   readonly kind: 'user' | 'service' | 'anonymous'
+  /** The claim `iss`. */
   readonly issuer: string | undefined
-  /** The user's id. A service has none. */
+  /** The user's id, from `sub`. A service has none, even if its token repeats the client's id in `sub`. */
   readonly subject: string | undefined
-  /** The service itself, or the app that a user is calling through. */
+  /** The service itself, or the app that a user is calling through. It comes from `client_id`, or else `azp`. */
   readonly clientId: string | undefined
+  /** The name to show, from the claims that `nameClaim` lists. */
   readonly name: string | undefined
+  /**
+   * The roles from the claims that `roleClaim` lists. Each claim holds one value or a list, and is never split. If it
+   * holds an object, each key that holds an object is a role.
+   */
   readonly roles: readonly string[]
+  /** The scopes from `scope` and `scp`, split at spaces. */
   readonly scopes: readonly string[]
   /** Every claim, as the credential stated it. */
   readonly claims: Claims
   /** How the caller proved who they are, such as `bearer`. */
   readonly scheme: string | undefined
-  /** The organization that the caller acts for. It is absent without an `org_id` claim. */
+  /**
+   * The organization that the caller acts for, from `org_id`, `org_roles` and `org_permissions`. It is absent unless
+   * `org_id` is one value.
+   */
   readonly organization?: Organization
 }
 
@@ -57,8 +68,8 @@ export const anonymous: Principal = Object.freeze({
 })
 
 /**
- * Makes a principal of claims that have already been verified. It is a user when `sub` names someone other
- * than the client, and otherwise a service. Claims that name nobody and grant nothing give `anonymous`.
+ * Makes a principal of claims, which you must already have verified. It is a user when `sub` names someone other than
+ * the client, and otherwise a service. Claims that name nobody and grant nothing give `anonymous`.
  *
  * @example
  * const user = principalFrom({ sub: 'u1', role: ['Editor'], scope: 'documents.read documents.write' })

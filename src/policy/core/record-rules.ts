@@ -27,6 +27,13 @@ interface CompareOptions {
  * Passes a record whose field is below or above a number, a date, `'now'`, the caller's `{ claim }` or another
  * `{ field }`. Inside `related`, `{ outer }` is a field of the record being decided. `null` passes no comparison.
  *
+ * A field may hold a number, a bigint, decimal text such as `'10.50'`, a `Decimal` object, a `Date` or ISO 8601 text. A
+ * claim may hold a number, decimal text of up to 100 characters, or an ISO 8601 date. Decimals are compared exactly,
+ * and dates to the millisecond. Text without a time zone is UTC.
+ *
+ * The rule never passes, even inside `not()`, if the claim is missing or unreadable, if a field holds NaN, an invalid
+ * date or a word, or if one side is a number and the other a date.
+ *
  * @example
  * compare('amount', '<=', { claim: 'limit' })
  */
@@ -78,7 +85,9 @@ function operandFrom(given: unknown, clock: () => number): Operand {
 }
 
 /**
- * Passes the user whose subject is in this list of the record. A service is in no list.
+ * Passes the user whose subject is in this list of the record. A service is in no list. The items may be strings,
+ * integers or MongoDB ids, and `null` counts as an empty list. For anything else that is not a list, the rule never
+ * passes, even inside `not()`.
  *
  * @example
  * anyOf(owner('authorId'), listedIn('editorIds'))

@@ -82,8 +82,8 @@ export function permission(...permissions: readonly string[]): Policy {
 }
 
 /**
- * Passes a user who signed in at most so many seconds ago, by the `auth_time` claim. `clock` gives the time
- * in milliseconds.
+ * Passes a user who signed in at most so many seconds ago, by the `auth_time` claim. It fails without that claim, and
+ * if the claim is more than 60 seconds ahead of the clock. `clock` gives the time in milliseconds.
  *
  * @example
  * allOf(owner('customerId'), signedInWithin(300))
@@ -114,7 +114,9 @@ export function secondFactor(...methods: readonly string[]): Policy {
 }
 
 /**
- * Passes a caller whose claim has any one of these values or, given none, who has the claim at all.
+ * Passes a caller whose claim has any one of these values or, given none, who has the claim at all. A claim may hold
+ * one value or a list, and `null` or `[]` counts as absent. Its name is case-sensitive. If no claim has exactly that
+ * name, its dots are a path, whose steps may contain dots themselves.
  *
  * @example
  * claim('department', 'Sales', 'Support')
@@ -171,7 +173,8 @@ export function tenant<Name extends string>(name: Name, claimType = 'tenant'): P
 
 /**
  * A custom rule. It passes on `true` and fails on `false`. If it throws or returns anything else, it never allows. A
- * function that declares a second parameter needs a record. An asynchronous one needs `authorize` or `enforce`.
+ * function that declares a second parameter needs a record. An asynchronous one needs `authorize` or `enforce`. What it
+ * threw becomes the `cause` of the refusal. Inside `related`, it gets the related record.
  *
  * @example
  * check('within limit', (user, transfer: { amount: number }) => transfer.amount <= Number(user.claims.limit))

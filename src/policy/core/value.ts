@@ -1,4 +1,11 @@
-/** What a field or a claim can be compared with. */
+/**
+ * What a field or a claim can be compared with.
+ *
+ * Values are compared by their text, so `42` is `'42'` and `true` is `'true'`, but `true` is not `1`. `null` equals
+ * only `null`, and a record whose owner is `null` has no owner. MongoDB's `ObjectId`, `UUID`, `Long` and `Int32` are
+ * values too, and an `ObjectId` is compared by its hex text. If `field`, `owner`, `tenant` or `organization` finds any
+ * other object, such as a date or a list, the whole decision refuses.
+ */
 export type Value = string | number | bigint | boolean | null | BsonId
 
 /** MongoDB's `ObjectId`, `UUID`, `Long` or `Int32`. They are known by their shape, so no driver is needed. */

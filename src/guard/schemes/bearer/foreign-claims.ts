@@ -19,7 +19,11 @@ export interface ForeignTrust extends Omit<ClaimMapping, 'addClaims'> {
   readonly roles?: Translation | undefined
   /** Maps its scopes to this API's scopes. Any other scope is dropped. */
   readonly scopes?: Translation | undefined
-  /** The claims that it may state as if it were the API's own issuer. */
+  /**
+   * The claims that it may state as if it were the API's own issuer. Any other claim is dropped, including `org_id`,
+   * `org_roles` and `org_permissions`. A listed `org_id` gets no prefix, so the issuer can then act for any of your
+   * organizations.
+   */
   readonly claims?: readonly string[] | undefined
 }
 

@@ -31,6 +31,11 @@ import { audienceScope } from './audience-scopes.js'
 import { confineClaims, type ForeignTrust, foreignTrustRules } from './foreign-claims.js'
 import { createJwtCheck, type TrustedIssuer } from './signed-tokens.js'
 
+/**
+ * An issuer that is trusted besides the API's own. Its users' and clients' ids become `<issuer>|<id>`. `addClaims` and
+ * handlers find a token's original claims in the claim `foreign`. Its tokens are not checked against the feed of
+ * revocations, and do not depend on it.
+ */
 interface OtherIssuer extends IssuerOptions, ForeignTrust {
   /** This API's name at that issuer. Default: the same as at its own issuer. */
   readonly audience?: string | readonly string[] | undefined
@@ -41,15 +46,26 @@ interface OtherIssuer extends IssuerOptions, ForeignTrust {
 export interface BearerOptions extends IssuerOptions, TokenOptions, RevocationOptions {
   /** This API's name. A token must have it, or one of them, in `aud`. */
   readonly audience?: string | readonly string[] | undefined
-  /** This API's scopes, for tokens that have no `aud`. Every token then needs one of them. */
+  /**
+   * This API's scopes, for tokens that have no `aud`. Every token then needs one of them. A token that has an `aud`
+   * must also name `audience`. Standard scopes such as `openid` are not allowed here. Neither is `secret`, because
+   * postern tells an API of revocations only for tokens that name it.
+   */
   readonly audienceScopes?: readonly string[] | undefined
-  /** This API's secret at its `authority`. With it, revocations hold at once and reference tokens work. */
+  /**
+   * This API's secret at its `authority`, which is one of its `apiSecrets`. With it, revocations hold within a second
+   * and reference tokens work. A final line break is ignored. If `audience` lists several API resources, each must have
+   * this secret, or the guard responds with 503.
+   */
   readonly secret?: string | undefined
   /** More issuers to trust. Their ids are prefixed, and their tokens grant only what is mapped. */
   readonly otherIssuers?: readonly OtherIssuer[] | undefined
   /** Narrows the default, which is every RS, PS and ES algorithm and EdDSA. HMAC is never accepted. */
   readonly algorithms?: readonly string[] | undefined
-  /** How old the keys may grow before they are fetched again. Default: 300. */
+  /**
+   * How old the keys may grow before they are fetched again in the background. At twice that age, requests wait up to
+   * 500 ms for the download. Default: 300.
+   */
   readonly keyRefreshSeconds?: number | undefined
 }
 
@@ -60,9 +76,44 @@ type KnownBy =
 const REVOKED_KINDS = ['token', 'grant', 'session', 'user', 'client'] as const
 
 /**
- * Accepts JWT access tokens, verified locally with their issuer's keys. With `secret` it accepts reference
- * tokens too, and refuses a revoked token within a second. One that is bound to a DPoP key or a certificate is
- * accepted only from its holder.
+ * Accepts JWT access tokens, verified locally with their issuer's keys. With `secret` it accepts reference tokens too,
+ * and refuses a revoked token within a second. One that is bound to a DPoP key or a certificate is accepted only from
+ * its holder.
+ *
+ * A guard can have only one `bearer` or `introspection`, because the first would claim every token. An unknown option
+ * is an error.
+ *
+ * A JWT must be signed by a key of the issuer that it names, name this audience, and have an `exp`. Id tokens and
+ * logout tokens are refused. So a token without the type `at+jwt` needs a `client_id`, `scope` or `scp` claim, and must
+ * have no `nonce`, `at_hash`, `c_hash` or `s_hash`. Some issuers state the kind of token in a claim: Keycloak's `typ`,
+ * Cognito's `token_use`, OpenIddict's `token_usage` and ForgeRock's `tokenName`. A token that is called an access token
+ * there may have a `nonce`, and needs none of those three claims. One that is called an id, refresh or logout token is
+ * refused.
+ *
+ * Every member of a token's `cnf` claim is checked on every request. `jkt` needs a DPoP proof by that key (RFC 9449),
+ * and `x5t#S256` needs that TLS client certificate (RFC 8705). Any other member refuses the token.
+ *
+ * Keys are fetched as follows:
+ *
+ * - Requests share one download, which follows no redirect and reads at most 1 MiB.
+ * - A token that names an unknown key causes a download. If that does not bring the key, the next one waits 5 seconds.
+ * - When the keys change, every cached token is verified again, so a withdrawn key takes its tokens with it. With
+ *   `secret`, the guard learns within a second that postern has withdrawn a key.
+ * - If the authority is down, is slow or refuses `secret`, a token that needs it gets 503 with `Retry-After: 2`. After
+ *   2 seconds one request tries again. If the last attempt timed out, that request waits 500 ms at most.
+ * - On an edge runtime, the request that finds the keys due for renewal waits for them, while others use the old ones.
+ *   If the request that began a download is cancelled, another takes over after half a second.
+ *
+ * With `secret`, the guard follows the feed of revocations from its first credential or `ready()` until `close()`:
+ *
+ * - A token waits up to `timeoutMs` for the first list. It also waits after the process was frozen for 2 seconds or
+ *   more, as on a serverless host.
+ * - A connection that dies silently is noticed after 15 seconds plus `timeoutMs`. Without `onFetch`, each outage causes
+ *   one process warning. A token on the last list gets 401 however old that list is.
+ * - Following does not keep the process alive. It uses Node's global HTTP agent and not the dispatcher of `fetch`, so a
+ *   private CA belongs in `NODE_EXTRA_CA_CERTS`.
+ * - On an edge runtime, a token is accepted only against a list that was requested at most half a second earlier. An
+ *   older list is used only while the feed cannot be read, for up to `maxStale`.
  *
  * @example
  * const guard = createGuard({ schemes: [bearer({ authority: 'https://id.example.com', audience: 'products' })] })

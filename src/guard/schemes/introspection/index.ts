@@ -19,12 +19,16 @@ export interface IntrospectionOptions extends TokenOptions {
   readonly issuer?: string | undefined
   /** This API's name. A token must have it, or one of them, in `aud`. */
   readonly audience: string | readonly string[]
-  /** This API's secret at the authority. */
+  /** This API's secret at the authority, which is one of its `apiSecrets`. A final line break is ignored. */
   readonly secret: string
 }
 
 /**
  * Introspects every token, JWT or reference (RFC 7662), and caches a positive result briefly.
+ *
+ * The answer must be active, name this API in `aud`, and not describe a refresh, id or logout token. It is cached for
+ * `cacheSeconds`, and never past the token's `exp`. Refusals are not cached. Requests with the same token share one
+ * call to the authority. Bound tokens are checked as `bearer` checks them.
  *
  * @example
  * const guard = createGuard({ schemes: [introspection({ authority, audience: 'products', secret })] })

@@ -19,10 +19,14 @@ const numbers = ['Int', 'BigInt', 'Float', 'Decimal'] as const
 const lists = ['String[]', 'Uuid[]', 'Int[]', 'BigInt[]', 'ObjectId[]'] as const
 type Single = Scalar | (typeof numbers)[number] | 'DateTime'
 
-/** Each field's type, as in the Prisma schema. `Uuid` stands for `String @db.Uuid`, and `ObjectId` for `String @db.ObjectId`. */
+/**
+ * Each field's type, as in the Prisma schema. `Uuid` stands for `String @db.Uuid`, and `ObjectId` for
+ * `String @db.ObjectId`. An enum is a `String`. Add `?` if the field may be null.
+ */
 type Fields = Readonly<Record<string, Single | `${Single}?` | (typeof lists)[number]>>
 
 export interface Model {
+  /** The type of each field that the policy names, and of at least one field. */
   readonly fields: Fields
   /** The model of each relation. */
   readonly relations?: Readonly<Record<string, RelatedModel>> | undefined

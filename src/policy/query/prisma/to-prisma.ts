@@ -29,8 +29,22 @@ import {
 const keys = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' }
 
 /**
- * A filter as a Prisma `where`. Prisma refuses a value of the wrong type, and `null` for a required field, so
- * `fields` gives the type of each field that the policy names.
+ * A filter as a Prisma `where`. Prisma refuses a value of the wrong type, and `null` for a required field, so `fields`
+ * gives the type of each field that the policy names.
+ *
+ * Add your own conditions as `{ AND: [where, yours] }`, because spreading can overwrite the policy. Prisma cannot
+ * override a collation, so on a column that ignores case, `ada` also gets the rows of `Ada`.
+ *
+ * - `compare` needs the type `Int`, `BigInt`, `Float`, `Decimal` or `DateTime`. With `{ field }` it needs two fields of
+ *   one type, and `references`.
+ * - Prisma cannot express `{ outer }`, so that throws. Select the ids with `toSql` and `$queryRawUnsafe`.
+ * - `listedIn` needs a scalar list, such as `String[]`. A `Json` field is refused.
+ * - Prisma cannot select an expression, so there is no `asColumn`. Query the page's ids once more with the other
+ *   `where`.
+ * - PostgreSQL sorts NaN above every number. To keep it out, `>` and `>=` also leave out a `Float` above 1e308, and a
+ *   `Decimal` with more than 35 digits before the point.
+ * - Prisma rounds the bound for a `Float` to 16 digits. It cannot read an infinite date, so keep those out of a column
+ *   that is compared.
  *
  * @example
  * const where = toPrisma(filter(user, readTransfer), { fields: { customerId: 'Int', status: 'String?' } })

@@ -6,7 +6,10 @@ import type { ColumnType } from './dialect.js'
 import { aliasAt, joinFields, requireColumnType, type Source } from './source.js'
 
 export interface TableOptions {
-  /** A Drizzle table or alias, or any object that has a Drizzle column for each field. */
+  /**
+   * A Drizzle table or alias. For a join, give an object that has a Drizzle column for each field. A relational query
+   * cannot take such an object.
+   */
   readonly table: object
   /** Says where the records of each relation are. */
   readonly relations?: Readonly<Record<string, RelationOptions>> | undefined

@@ -27,7 +27,10 @@ type BooleanSql<Sql> = (Sql extends { as(alias: string): infer Aliased }
   IsBoolean
 
 interface DrizzleOptions extends TableOptions {
-  /** Makes the expression true or false and never NULL, so that it can be selected as a column. */
+  /**
+   * Makes the expression true or false and never NULL, so that it can be selected as a column. In a relational query,
+   * write `extras: { mayEdit: expression.as('may_edit') }`.
+   */
   readonly asColumn?: boolean | undefined
 }
 

@@ -21,7 +21,8 @@ interface Selector {
 }
 
 /**
- * A filter as a Kysely expression, made with your query's own builder, so that its plugins apply.
+ * A filter as a Kysely expression. It is made with your query's own builder, so plugins such as `CamelCasePlugin`
+ * apply, and a dot in a name is Kysely's separator.
  *
  * @example
  * db.selectFrom('transfers').where((eb) => toKysely(filter(user, readTransfer), eb, { dialect: 'postgres' }))

@@ -14,6 +14,7 @@ export interface NamedOptions {
 }
 
 interface ColumnOptions {
+  /** The column's name. Default: the field's name. */
   readonly name?: string | undefined
   /** Set this for a column of a joined table. */
   readonly table?: string | undefined
@@ -21,8 +22,11 @@ interface ColumnOptions {
   readonly type?: ColumnType | undefined
 }
 
+/** Says where a relation's records are, whether it leads to one or to many. A table may be related to itself. */
 interface RelationOptions extends NamedOptions {
+  /** The table that holds the related records. */
   readonly table: string
+  /** The schema of that table. */
   readonly schema?: string | undefined
   /** Pairs fields of this record with those of the related one, as in `{ projectId: 'id' }`. */
   readonly on: Readonly<Record<string, string>>

@@ -5,14 +5,18 @@ import { type ColumnName, namedSource, type TableName } from './named-source.js'
 import { dialectOf, type WhereOptions, where } from './where.js'
 
 export interface SqlOptions extends WhereOptions {
-  /** The number of PostgreSQL's first placeholder, for a query that has others before it. Default: 1. */
+  /**
+   * The number of PostgreSQL's first placeholder, for a query that has others before it. The other dialects use `?`, so
+   * pass their parameters in the order of the text. Default: 1.
+   */
   readonly firstParameter?: number | undefined
 }
 
 const optionNames = ['dialect', 'table', 'columns', 'relations', 'asColumn', 'firstParameter']
 
 /**
- * A filter as an expression for a `where` clause. Names are quoted, and every value is a parameter.
+ * A filter as an expression in parentheses, for a `where` clause. Names are quoted, and every value is a parameter,
+ * which is sent as a string.
  *
  * @example
  * const { sql, params } = toSql(filter(user, readTransfer), { dialect: 'postgres' })

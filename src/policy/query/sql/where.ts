@@ -22,8 +22,12 @@ import { sqlite } from './sqlite.js'
 export const dialects = { sqlite, postgres, mysql }
 
 export interface WhereOptions extends NamedOptions {
+  /** The database: `sqlite`, `postgres` or `mysql`. */
   readonly dialect: keyof typeof dialects
-  /** Makes the expression true or false and never NULL, so that it can be selected as a column. */
+  /**
+   * Makes the expression true or false and never NULL, so that it can be selected as a column. SQLite and MySQL give 1
+   * or 0.
+   */
   readonly asColumn?: boolean | undefined
 }
 
