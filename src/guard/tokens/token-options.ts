@@ -40,7 +40,7 @@ export interface TokenOptions extends ClaimMapping {
   /**
    * Paths such as `/hub` or `GET /events/*`, on which the token may come as `?access_token=`. They are matched like
    * public routes, so `/hub` does not cover `/hub/negotiate`. A request with two tokens gets 400, or 401 at the
-   * gateway. A token that is bound to a DPoP key is refused there. The response gets `Cache-Control: private`. Default:
+   * gateway. A token that is bound to a DPoP key is refused in a URL. The response gets `Cache-Control: private`. Default:
    * none.
    */
   readonly queryTokenPaths?: readonly string[] | undefined

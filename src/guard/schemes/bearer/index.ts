@@ -109,7 +109,7 @@ const REVOKED_KINDS = ['token', 'grant', 'session', 'user', 'client'] as const
  * - A token waits up to `timeoutMs` for the first list. It also waits after the process was frozen for 2 seconds or
  *   more, as on a serverless host.
  * - A connection that dies silently is noticed after 15 seconds plus `timeoutMs`. Without `onFetch`, each outage causes
- *   one process warning. A token on the last list gets 401 however old that list is.
+ *   one process warning. A token that the last list revokes gets 401, however old that list is.
  * - Following does not keep the process alive. It uses Node's global HTTP agent and not the dispatcher of `fetch`, so a
  *   private CA belongs in `NODE_EXTRA_CA_CERTS`.
  * - On an edge runtime, a token is accepted only against a list that was requested at most half a second earlier. An
