@@ -121,7 +121,12 @@ export const accountsSchema = z.strictObject({
   rememberMeLifetime: wholeNumber(0).default(14 * 86_400),
   /** A user may make sensitive changes to their account for this many seconds after signing in. */
   recentSignIn: seconds.default(600),
-  /** Lets users sign in with a code that is mailed to them. */
+  /**
+   * Lets users sign in with a code that is mailed to them. The code has eight digits. It works once, for 10 minutes
+   * and five tries, and only in the browser that asked. It goes only to a confirmed address, and never to a user of
+   * `userStore` or a directory. Requests count towards `mail.requestsPerHour`, and wrong codes towards
+   * `limits.failedSignInsPerMinute`, but a lockout does not apply. Tokens have `amr: ["email"]`.
+   */
   emailCode: flag.default(false),
   /**
    * Passkeys belong to this domain, which is the issuer's host (the default) or a domain above it. Changing it ends

@@ -77,7 +77,11 @@ export const clientSchema = z.strictObject({
    * key.
    */
   tokenExchangeAudiences: listOf(text),
-  /** The client is a service of this organization, so its own tokens and API keys carry that `org_id`. */
+  /**
+   * The client is a service of this organization, so its own tokens and API keys carry that `org_id`. Any users'
+   * tokens that it gets are for this organization too. Changing it on a stored client revokes the tokens and keys.
+   * After a change in the config, tokens keep the old `org_id` until they expire, and keys get the new one.
+   */
   organizationId: organizationId.optional(),
 
   /**
@@ -95,7 +99,10 @@ export const clientSchema = z.strictObject({
   requirePkce: flag.default(true),
   /** Accepts the PKCE method `plain` as well as `S256`. */
   allowPlainTextPkce: flag.default(false),
-  /** Allows the response types with `token`, which put an access token in the browser's URL. */
+  /**
+   * Allows the response types with `token`, which put an access token in the browser's URL. They are still refused
+   * if the client's tokens must be bound to a key.
+   */
   allowAccessTokensViaBrowser: flag.default(false),
   /**
    * Demands a signed authorize request (RFC 9101). The client needs a `jwk` or a `certificate` among its secrets.

@@ -32,27 +32,43 @@ export interface ProfileRequest {
     readonly roles: readonly string[]
     readonly claims: Claims
   }
-  /** On the server's own pages, such as `/account`, its `clientId` is the issuer's URL. */
+  /**
+   * On the server's own pages, such as `/account`, its `clientId` is the issuer's URL. `properties` and `scopes`
+   * are then empty. A hook that allows a list of clients must allow this one too.
+   */
   readonly client: HookClient
   /** These are the scopes of the request. The list is empty where there are none, as on the server's own pages. */
   readonly scopes: readonly string[]
   /** Where the claims will go. With `none`, the server reads only `active` from the result. */
   readonly target: 'access_token' | 'id_token' | 'userinfo' | 'none'
-  /** The client sent this in `acr_values=tenant:…`. Nothing has checked that the user belongs to the tenant. */
+  /**
+   * The client sent this in `acr_values=tenant:…`. Nothing has checked that the user belongs to the tenant. It
+   * stays with the grant, so refreshes, exchanges, userinfo and introspection get it too.
+   */
   readonly tenant: string | undefined
   /** The organization of the grant, of which the user is a member. The sign-in pages know of none yet. */
   readonly organization?: ActiveOrganization | undefined
 }
 
 export interface Profile {
-  /** Set this to false to refuse the user for this request. */
+  /**
+   * Set this to false to refuse the user for this request. They get no sign-in, account page, token, userinfo or
+   * introspection.
+   */
   readonly active?: boolean | undefined
-  /** These are issued whatever the scopes. Each replaces the user's claim of that type, and `null` removes it. */
+  /**
+   * These are issued whatever the scopes. Each replaces the user's claim of that type, and `null` removes it. They
+   * cannot set a protocol claim such as `sub` or `aud`, or grant `postern.admin`. While organizations are on, they
+   * cannot set `org_id`, `org_roles` or `org_permissions`.
+   */
   readonly claims?: Claims | undefined
 }
 
 /**
- * Supplies claims, and can declare a user inactive.
+ * Supplies claims, and can declare a user inactive. One request can call it several times, so keep it quick.
+ *
+ * If it throws, or returns another shape, nobody gets in. The caller gets 503 or `temporarily_unavailable`, and
+ * keeps its tokens.
  *
  * @example
  * const profile: ProfileHook = async ({ user }) => ({ active: await isEmployed(user.id), claims: { team: 'red' } })
@@ -144,6 +160,9 @@ export interface ExtensionRefusal {
 /**
  * Implements a custom grant type. The server has already authenticated the client and checked the scopes. Return
  * undefined to refuse the request.
+ *
+ * The client must list the grant's name in `allowedGrantTypes`. The server checks the user's sign-in requirements
+ * afterwards, but limiting guesses is this function's job.
  *
  * @example
  * const sms: ExtensionGrant = async ({ params }) => {

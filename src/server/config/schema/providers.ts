@@ -208,7 +208,9 @@ export const providerSchema = z.strictObject({
   groupRoles: z.array(groupRoleSchema).optional(),
   /**
    * Makes the provider the single sign-on connection of the organization with this id. `groupRoles` then grants
-   * that organization's roles, and `claims`, `trustEmail`, `offlineAccess` and `nativeClientIds` are refused.
+   * that organization's roles, and `claims`, `trustEmail`, `offlineAccess` and `nativeClientIds` are refused. An
+   * `oidc` connection reads `preferred_username`, `email`, `name`, `given_name`, `family_name` and `groups` by
+   * default, and ignores an address with `email_verified: false`.
    */
   organization: organizationId.optional(),
   ...samlKeys,

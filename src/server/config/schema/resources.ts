@@ -34,7 +34,12 @@ export const apiScopeSchema = z.strictObject({
   /** A client's own token, which has no user, gains these roles with the scope. */
   roles: listOf(exactName),
   // It is stored only where it is on, because a node of an earlier release refuses a scope that has this key.
-  /** Lets a request add a value of up to 256 characters to the scope, as in `transaction:123`. */
+  /**
+   * Lets a request add a value of up to 256 characters to the scope, as in `transaction:123`. The value is
+   * printable ASCII, without quotes or backslashes. The user consents to each value separately, and a refresh or an
+   * exchange cannot change it. A scope that is defined under the whole name keeps its own rules, even while it is
+   * disabled. Without this key, existing grants and API keys lose their values.
+   */
   parameterized: flag.optional().overwrite((isOn) => isOn || undefined),
 })
 

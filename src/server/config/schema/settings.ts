@@ -76,11 +76,17 @@ export const configSchema = z.strictObject({
    */
   mutualTls: z
     .strictObject({
-      /** The CAs in this PEM file are trusted to issue certificates for a `subjectName` secret. */
+      /**
+       * The CAs in this PEM file are trusted to issue certificates for a `subjectName` secret. They must issue them
+       * directly, and no CRL or OCSP is checked.
+       */
       ca: text.optional(),
       /** The server asks for certificates on this port only, so that browsers are never asked. It needs `tls`. */
       port: wholeNumber(1, 65_535).optional(),
-      /** A proxy in `trustProxy` forwards the client's certificate in this header. */
+      /**
+       * A proxy in `trustProxy` forwards the client's certificate in this header. It may be PEM, percent-encoded
+       * PEM or base64. The proxy must overwrite the header on every request.
+       */
       header: text
         .regex(/^[\w-]+$/, 'expected the name of a header')
         .toLowerCase()
@@ -137,8 +143,10 @@ export const configSchema = z.strictObject({
   tokens: z
     .strictObject({
       /**
-       * Tokens and discovery give this name as the issuer, so that a new server can keep an old one's `iss`. It
-       * has at most 200 characters. `issuer` stays the public URL, and is the default.
+       * Tokens and discovery give this name as the issuer, so that a new server can keep an old one's `iss`. It has
+       * at most 200 characters. `issuer` stays the public URL, and is the default. A client assertion or a request
+       * object may have either as its audience. Once the name is changed or removed, this server refuses the JWTs
+       * that have it, ID token hints included.
        */
       issuerName: exactName.max(200).optional(),
       /** An access token's `scope` claim is a list, as in IdentityServer4, or one `string`, as in RFC 9068. */
@@ -149,14 +157,21 @@ export const configSchema = z.strictObject({
       emitStaticAudienceClaim: flag.default(false),
       /** The server allows this many seconds of leeway when it checks times that others have set. */
       clockTolerance: wholeNumber(0, 300).default(60),
-      /** Demands a nonce from this server in every DPoP proof (RFC 9449 §8). */
+      /**
+       * Demands a nonce from this server in every DPoP proof (RFC 9449 §8). A nonce lasts two to three minutes, on
+       * every node and across restarts. Each response brings the next one in `DPoP-Nonce`. A refusal spends
+       * nothing, not even a client assertion.
+       */
       dpopNonces: flag.default(false),
     })
     .prefault({}),
   /** A client can push its authorize request to the server before it sends the browser there (RFC 9126). */
   pushedAuthorization: z
     .strictObject({
-      /** Lists the endpoint in discovery. Set it to `false` to keep .NET apps from using it. */
+      /**
+       * Lists the endpoint in discovery. Set it to `false` to keep .NET apps from using it. The endpoint still
+       * answers, and a running .NET app keeps the old discovery document for hours.
+       */
       advertise: flag.default(true),
     })
     .prefault({}),

@@ -46,12 +46,16 @@ import { orInvalidInput, parsed } from './input.js'
  * Input that breaks a rule, such as an unknown organization, is rejected with `InvalidInput`, and changes nothing.
  * A `user` is an id, a username or an email address. Lists are read from the database a page at a time.
  *
+ * All functions except `invite` work while organizations are off, so you can prepare your data first.
+ *
  * @example
  * await server.organizations.add({ id: 'acme', name: 'Acme' })
  * await server.organizations.addMember('acme', 'ada', ['owner'])
  */
 export interface ServerOrganizations {
+  /** Creates an organization, which has no owner until you add one. */
   add(organization: NewOrganization): Promise<OrganizationDetails>
+  /** Returns the organization, or undefined if there is none. */
   find(id: string): Promise<OrganizationDetails | undefined>
   /** Lists all organizations by name. */
   list(): AsyncIterable<OrganizationDetails>
@@ -59,29 +63,41 @@ export interface ServerOrganizations {
   listFor(user: string): AsyncIterable<UsersOrganization>
   /** Applies all of `changes`, or none. An omitted field stays as it is. */
   update(id: string, changes: OrganizationEdit): Promise<OrganizationDetails>
-  /** Also revokes all that was issued for the organization. */
+  /** Refuses sign-in for the organization, and revokes its tokens. Its members, domains and invitations stay. */
   disable(id: string): Promise<OrganizationDetails>
+  /** Lets its members sign in again. Earlier tokens stay revoked. */
   enable(id: string): Promise<OrganizationDetails>
-  /** Also revokes all that was issued for the organization. The members' accounts stay. */
+  /**
+   * Deletes the organization and revokes its tokens. The members' accounts stay. The id is free again once all its
+   * rows are gone.
+   */
   delete(id: string): Promise<void>
 
+  /** Lists the members by email address. */
   members(id: string): AsyncIterable<MemberDetails>
-  /** Refuses a user who is a member already. */
+  /** Adds a member without an invitation. A user who is a member already is refused. */
   addMember(id: string, user: string, roles?: readonly string[]): Promise<MemberDetails>
   /** Adds the user, or replaces their roles. Losing a role revokes their tokens for this organization. */
   setMember(id: string, user: string, roles: readonly string[]): Promise<MemberDetails>
-  /** Also revokes their tokens for this organization. The last owner cannot be removed. */
+  /** Removes a member, and revokes their tokens for this organization. The last owner cannot be removed. */
   removeMember(id: string, user: string): Promise<void>
 
   /** Lists the invitations that were not accepted. */
   invitations(id: string): AsyncIterable<InvitationDetails>
-  /** The link goes only by mail, so it is not returned. */
+  /**
+   * Mails an invitation, and ends any earlier one to that address. The link goes only by mail, so it is not
+   * returned. It does not work while the organization is disabled, and it ends if the account with that address
+   * joins in another way, leaves or is removed.
+   */
   invite(id: string, invitation: MemberInvitation): Promise<InvitationDetails>
+  /** Ends the invitation's link. */
   withdrawInvitation(id: string, invitationId: string): Promise<void>
 
+  /** Lists the domains, whether or not they are verified. */
   domains(id: string): Promise<DomainDetails[]>
-  /** Adds the domain as verified, without asking DNS. */
+  /** Adds the domain as verified, without asking DNS. Another organization's verified domain is refused. */
   addDomain(id: string, domain: string): Promise<DomainDetails>
+  /** Removes the domain. The organization's members stay. */
   removeDomain(id: string, domain: string): Promise<void>
 }
 

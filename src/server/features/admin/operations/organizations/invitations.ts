@@ -18,9 +18,15 @@ export interface MemberInvitation {
   readonly roles?: readonly string[] | undefined
   /** The app that the person goes to once they have accepted. */
   readonly clientId?: string | undefined
-  /** One of that client's registered URLs, to end at. */
+  /**
+   * The person ends at this URL. It must equal the client's `initiateLoginUri` or `clientUri`, or one of its
+   * `redirectUris` or `postLogoutRedirectUris`. The default is `initiateLoginUri`, or else the app's home page.
+   */
   readonly returnUrl?: string | undefined
-  /** The app's own data. The membership keeps it. */
+  /**
+   * This is your own JSON object, of at most 4,096 characters. The membership keeps it, and the event
+   * `invitation.accepted` has it as text.
+   */
   readonly data?: Claims | undefined
   /** The language of the mail, such as `de`. */
   readonly language?: string | undefined
