@@ -32,13 +32,18 @@ const credentialTypes = new Map<unknown, (options: never) => Credential>(
   }),
 )
 
-/** `type` names a credential factory, and the other members are its options. */
+/**
+ * `type` names a credential factory, and the other members are its options. Here `store` may be a folder's path, and
+ * `certificate` may be the options of `clientCertificate`.
+ */
 interface CredentialSettings {
+  /** The name of any function of `postern/client` that makes a credential, such as `clientCredentials` or `apiKey`. */
   readonly type: string
   readonly [option: string]: unknown
 }
 
 export interface ClientSettings extends Omit<ClientOptions, 'auth'> {
+  /** The credential, or its settings as plain data. */
   readonly auth?: CredentialSettings | Credential | undefined
 }
 

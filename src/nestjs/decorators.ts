@@ -22,7 +22,7 @@ interface RoutedRequest {
 
 /** How `Allow` finds the record that its policy judges. */
 interface LoadOptions<Request, Item> {
-  /** Gives the record, or `undefined` or `null` for a 404. `inject` gives any of the app's providers. */
+  /** Gives the record, or `undefined` or `null` for a 404. `inject` gives any singleton provider. */
   readonly load: (
     request: Request,
     inject: Inject,
@@ -32,8 +32,12 @@ interface LoadOptions<Request, Item> {
 }
 
 /**
- * Lets a handler run only if the policy allows its caller. Every `Allow` on the method, on its class and on their
- * base classes must pass.
+ * Lets a handler run only if the policy allows its caller. Every `Allow` on the method, on its class, on a base class
+ * and on an overridden method must pass. Beside `Public`, an anonymous caller passes only through `anyone` in the
+ * policy.
+ *
+ * An `Allow` that would protect nothing is an error at start-up. That covers one on a service, on a method that
+ * handles nothing, and on a GraphQL field or reference resolver without `fieldResolverEnhancers: ['guards']`.
  *
  * @example
  * Allow(scope('products.read'))
@@ -65,7 +69,7 @@ export function Allow(
 
 /**
  * Lets anonymous callers reach a handler, or each handler of a class. It never lifts an `Allow`, and does not pass to
- * the methods that a subclass adds or overrides.
+ * the methods that a subclass adds or overrides. A valid credential still sets the principal.
  */
 export function Public(): Decorator {
   return marking('Public', 'public')

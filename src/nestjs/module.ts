@@ -35,6 +35,14 @@ const closedSchemes = new WeakSet<object>()
  * Guards every handler of the app, and closes the schemes when the app shuts down. Import it once, in the root module.
  * Its members are for Nest to call.
  *
+ * Any scheme works, including `webLogin` and its routes. A refusal gets the same answer as in other frameworks, and is
+ * not logged as an error. A filter that catches everything receives an `HttpException` with the right status.
+ * `WWW-Authenticate` or `Location` is then already set, and the filter writes the body. A refused GraphQL field gets
+ * the error `UNAUTHENTICATED` or `FORBIDDEN`. An unknown path is a 404 for anyone.
+ *
+ * A call without an HTTP request is anonymous, so it is refused, and the log says so once for each handler. That holds
+ * for a microservice with or without `inheritAppConfig`.
+ *
  * @example
  * PosternModule.forRoot({ schemes: [bearer({ authority, audience: 'products' })] })
  */
@@ -42,7 +50,9 @@ export class PosternModule {
   readonly #guard: Guard
   readonly #app: ModuleRef
 
-  /** Takes the options of `createGuard`. */
+  /**
+   * Takes the options of `createGuard`. Its schemes serve one app, so use `forRootAsync` if your tests start several.
+   */
   static forRoot(options: GuardOptions): DynamicModule {
     return PosternModule.forRootAsync({ useFactory: () => options })
   }

@@ -20,18 +20,23 @@ export interface Auth extends Pick<WebLogin, 'renewClaims' | 'endSessions'> {
    */
   readonly routes: Readonly<Record<(typeof METHODS)[number], Handler>>
   /**
-   * Requires a session on every route that is not listed as `public`.
+   * Requires a session on every route that is not listed as `public`. It marks all that it guards as
+   * `private, no-store`, including static pages and the files in `public/`.
    *
    * @example
    * // proxy.ts, or middleware.ts
    * export default auth.middleware
    */
   readonly middleware: Handler
-  /** Returns who is calling, or `anonymous`. It never redirects. */
+  /** Returns who is calling, or `anonymous`. It never redirects. During an outage it returns `anonymous`. */
   principal(): Promise<Principal>
   /**
-   * Returns the caller if the policy allows, and otherwise ends the route with a redirect, a 401 or a 403. Without
-   * a policy, any signed-in user passes. Like `redirect()`, it throws, so keep it out of `try`.
+   * Returns the caller if the policy allows, and otherwise ends the route with a redirect, a 401 or a 403. Without a
+   * policy, any signed-in user passes. Like `redirect()`, it throws, so keep it out of `try`. It reads the session
+   * itself, so it holds where the middleware does not run. It refuses a write from another origin, redirects to a 503
+   * page during an outage, and throws under `dynamic = 'force-static'`. With Next's `experimental.authInterrupts` and
+   * no `accessDeniedPath`, a refused user gets the app's `forbidden.tsx` in place, unless a form was posted without
+   * scripts.
    *
    * @example
    * const user = await auth.enforce(role('Admin'))

@@ -21,6 +21,15 @@ const UNKNOWN_IN_MEMORY =
 /**
  * Signs users in to a Next.js app that uses the App Router.
  *
+ * Tokens are refreshed in the store and not in the cookie, so a refresh works in a server component. One that outlasts
+ * its request is finished with `after()`. Calls to the provider bypass Next's fetch cache, and a prefetch starts no
+ * sign-in.
+ *
+ * Next runs `proxy.ts` on Node.js, and the older `middleware.ts` on the edge runtime. There only `middleware`,
+ * `principal` and `enforce` work, and each check costs a request to the app's own `/auth/me` at `baseUrl`. The edge
+ * runtime cannot load a database driver. So if the app has a `store`, call `createAuth` again in `middleware.ts`, with
+ * all the options but that one.
+ *
  * @example
  * export const auth = createAuth({ authority, clientId: 'shop', clientSecret, baseUrl, public: ['/'] })
  */

@@ -9,16 +9,37 @@ import { withoutTrailingSlash } from '../wire/secure-url.js'
 
 type FromEnvironment = 'authority' | 'clientId' | 'baseUrl'
 
-/** The options of `webLogin`. The required ones take `process.env.NAME` as it is, and are checked at start-up. */
+/**
+ * The options of `webLogin`. The required ones take `process.env.NAME` as it is, and are checked at start-up. A few
+ * options differ here:
+ *
+ * - A `clientSecret` of `undefined` is an error, because a variable may be unset by mistake. A public client leaves
+ *   the option out.
+ * - All `paths` default to below `/auth`, with the callbacks at `/auth/callback`, `/auth/logout-callback` and
+ *   `/auth/frontchannel-logout`. The two built-in pages are `/auth/denied` and `/auth/unavailable`.
+ * - For `apis` at `/api`, also export the methods of `auth.routes` from `app/api/[...path]/route.ts`.
+ * - `onFailure` defaults to `console.warn`.
+ * - With `organizations`, a route that the middleware skips names no organization, unless the caller picks one of
+ *   their own with a header. An action whose grant has been revoked does not run: the browser gets a new grant and
+ *   returns to the page.
+ */
 export interface AuthOptions extends Omit<WebLoginOptions, FromEnvironment | 'store'> {
   /** The provider's issuer URL. */
   readonly authority: string | undefined
+  /** The id of the app's client at the provider. */
   readonly clientId: string | undefined
   /** The app's public URL, with its `basePath` if it has one. */
   readonly baseUrl: string | undefined
-  /** A function is called once in each process, and never during `next build`. Default: the process's memory. */
+  /**
+   * Where sessions are kept. A function is called once in each process, and never during `next build`. A process keeps
+   * its first store, so restart `next dev` after you change it. Default: the process's memory, which all bundles
+   * share, and which survives hot reloads.
+   */
   readonly store?: SessionStore | (() => SessionStore | Promise<SessionStore>) | undefined
-  /** The routes that the middleware opens to anonymous callers, as whole paths: `/`, `GET /docs/*`. */
+  /**
+   * The routes that the middleware opens to anonymous callers, as whole paths: `/`, `GET /docs/*`. They begin with the
+   * `basePath`, and have their last slash under `trailingSlash`. Next's own assets and `/favicon.ico` are always open.
+   */
   readonly public?: readonly string[] | undefined
 }
 

@@ -19,12 +19,24 @@ const DEFAULT_URL = '/auth/me'
 const StoreContext = createContext(createStore(DEFAULT_URL))
 
 interface ProviderProps {
-  /** The caller, if the server has rendered the page for them. There is then no loading state. */
+  /**
+   * The caller or `anonymous`, if the server has rendered the page for them. There is then no first request. All its
+   * claims are sent to the browser. Without it, the server renders the status `loading`.
+   */
   readonly principal?: Principal | undefined
-  /** Where the backend says who is signed in. With `null`, it is never asked. Default: `/auth/me`. */
+  /**
+   * Where the backend says who is signed in. With `null`, it is never asked, and other tabs are not followed. Default:
+   * `/auth/me`.
+   */
   readonly url?: string | null | undefined
-  /** The id of the organization that this part of the page is for. The principal is then the user in it. */
+  /**
+   * The id of the organization that this part of the page is for. The principal is then the user in it. If the session
+   * has no grant for it, the window goes through the login and returns. If that happens again within 10 seconds, the
+   * status is `signed-out`, so link to `/auth/login?organization=<id>`. A `principal` of another organization throws,
+   * and such an answer from the backend counts as a failure.
+   */
   readonly organization?: string | undefined
+  /** The components whose hooks use this provider. */
   readonly children?: ReactNode
 }
 
@@ -70,6 +82,10 @@ export function PrincipalProvider(props: ProviderProps): ReactElement {
 /**
  * Says who is signed in. Any number of components share one request.
  *
+ * It asks again when the user returns to the tab, when the network comes back, and when another tab of the app finds a
+ * different user. An answer that has not changed renders nothing. A backend that is silent for 10 seconds has failed.
+ * After a failure it asks again in 2 seconds, and then at longer intervals of up to a minute.
+ *
  * @example
  * const { status, principal } = usePrincipal()
  */
@@ -80,7 +96,9 @@ export function usePrincipal(): PrincipalState {
 }
 
 /**
- * Evaluates a policy as `can` does, to decide what to show. It is false until it is known who is signed in.
+ * Evaluates a policy as `can` does, to decide what to show. It is false until it is known who is signed in. It is also
+ * false for a record that is still `undefined`, and an asynchronous `check` never passes. The principal has the claims
+ * of the id token and of userinfo.
  *
  * @example
  * const mayEdit = useCan(editArticle, article)

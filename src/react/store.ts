@@ -5,7 +5,10 @@ import { type TabWatch, watchTabs } from './tabs.js'
 
 /** What is known about the user. */
 export interface PrincipalState {
-  /** It is `failed` only while the backend has never answered. A later failure keeps the last answer. */
+  /**
+   * It is `signed-out` when the backend has answered 401. It is `failed` only while the backend has never answered,
+   * because a later failure keeps the last answer.
+   */
   readonly status: 'loading' | 'signed-in' | 'signed-out' | 'failed'
   /** It is `anonymous` unless the status is `signed-in`. */
   readonly principal: Principal

@@ -7,7 +7,9 @@ import type { SessionRequest } from './sessions/browser-sessions.js'
 export interface Submission {
   /** A random text for each showing of the form. If it is missing, the action runs each time. */
   readonly key: unknown
-  /** What the user chose or typed, as JSON data. With other values, the same key is no repeat. */
+  /**
+   * What the user chose or typed, as JSON data or a form with its files. With other values, the same key is no repeat.
+   */
   readonly values?: unknown
 }
 

@@ -18,12 +18,35 @@ import type { LiveSession } from './sessions/session.js'
 import { watchSession } from './sessions/watch.js'
 import { type Submission, submitOnce } from './submissions.js'
 
-/** A signed-in user with their saved tokens, for the app's server-side code only. */
+/**
+ * A signed-in user with their saved tokens, for the app's server-side code only.
+ *
+ * The first request in an access token's last minute refreshes it, or in its last quarter if it lives under four
+ * minutes. One refresh serves all instances, and other requests wait for its result.
+ *
+ * - If the provider refuses the refresh token or the user, the session ends.
+ * - If the provider is down or refuses the app's own secret, the refresh is tried again every 2 seconds. The session
+ *   keeps its last claims until the access token expires, and then gets 503 with `Retry-After`.
+ * - If userinfo, `addClaims` or the download of the keys fails after a refresh, the last claims count only until the
+ *   token that they were read with expires.
+ * - If the store is down, requests get 503, and the caller of a public route is anonymous. An instance that was
+ *   refreshing keeps the new tokens, and saves them when the store is back.
+ * - If an instance dies during a refresh, the new refresh token is lost. The others take it for dead once it has been
+ *   silent for 30 seconds, and for 10 more in which they can reach the store.
+ * - `guard.close()` waits up to `refreshWaitMs` for new tokens to be saved, so close the store's client after it.
+ * - If the access token expires and there is no refresh token, the proxy answers 401. The session ends once its claims
+ *   are older than `claimsMaxAge`, or the revocation feed says that they have changed.
+ * - If the feed revokes a session that has a refresh token, the session ends when the provider refuses that token, and
+ *   gets 503 while the provider cannot be asked. So a session that changed the password through the API goes on.
+ */
 export interface WebSession {
+  /** The user, with the claims of the id token and of userinfo. */
   readonly principal: Principal
   /** The token is refreshed when that is due. It is `undefined` if it has expired and cannot be refreshed. */
   readonly accessToken: string | undefined
+  /** When the access token expires. */
   readonly accessTokenExpiresAt: Date
+  /** The latest id token from the provider. */
   readonly idToken: string
   /** The login uses this token itself. If the app uses it too, the provider may end the session. */
   readonly refreshToken: string | undefined
@@ -40,11 +63,15 @@ interface AppRequest {
 
 /** While the store or the provider is down, the methods reject with an error whose `statusCode` is 503. */
 export interface WebLogin extends Scheme {
-  /** Returns the request's session with this login, even if another scheme authenticated the request. */
+  /**
+   * Returns the request's session with this login, even if another scheme authenticated the request. In Hono, pass
+   * `c.req.raw`.
+   */
   session(request: AppRequest): Promise<WebSession | undefined>
   /**
-   * Returns the signed-in user's credential for `postern/client`. After a 401 it refreshes the token for one more try.
-   * With `stepUp`, a call that meets a challenge rejects with `AccessDenied`, which the adapters answer.
+   * Returns the signed-in user's credential for `postern/client`. After a 401 it refreshes the token for one more try,
+   * at most once in 10 seconds for a session. With `stepUp`, a call that meets a challenge rejects with
+   * `AccessDenied`, which the adapters answer.
    *
    * @example
    * const orders = await orderService.get('/orders', { auth: login.credential(req) })
@@ -52,7 +79,10 @@ export interface WebLogin extends Scheme {
   credential(request: AppRequest): Credential
   /**
    * Runs a form's action once, on any number of instances. A repeat waits for the first and gets its result, which
-   * must be small JSON data. The action gets a key that is the same for every repeat, to pass on to an API.
+   * must be small JSON data. The action gets a key that is the same for every repeat, to pass on to an API. A repeat
+   * that has waited for 20 seconds gets 503. If the action throws, nothing is kept, and a repeat runs it again. A
+   * session keeps its last 32 results, encrypted, for `idleTimeout`. Without a session, this rejects with an error
+   * whose `statusCode` is 401.
    *
    * @example
    * const id = await login.once(req, { key: req.body.key, values: req.body }, () => orders.add(req.body))
@@ -63,7 +93,8 @@ export interface WebLogin extends Scheme {
     action: (idempotencyKey: string) => Result | Promise<Result>,
   ): Promise<Result>
   /**
-   * Calls `onEnd` when the session has ended or cannot be checked, and returns a function that stops watching.
+   * Calls `onEnd` when the session has ended or cannot be checked, and returns a function that stops watching. It
+   * checks every 2 seconds, and does not keep an idle session alive.
    *
    * @example
    * socket.on('close', login.watch(session, () => socket.close()))
@@ -82,6 +113,30 @@ export interface WebLogin extends Scheme {
 
 /**
  * Signs browsers in with an OpenID provider, and keeps their sessions and tokens on the server.
+ *
+ * With `organizations`, a session holds a grant for each organization, and these rules apply:
+ *
+ * - The principal, `session`, `credential`, `once`, tickets and the proxy all follow the organization that the request
+ *   names, however its path is spelled. Responses carry `Vary: X-Organization`.
+ * - If the session has no grant for that organization, a page goes through the provider, and a script gets 401. From
+ *   the login's own routes and the proxy, that 401 has a `loginUrl`.
+ * - A user who is no member gets the page `organization-denied`. So does a request that names two organizations or an
+ *   invalid id, for which a script gets 400.
+ * - A request that names none has no `org_*` claims, and `addClaims` is called a second time without them. Unless the
+ *   session also has a grant without an organization, `session` returns `undefined`, `credential` fails with
+ *   `token_refused`, and the proxy answers 401.
+ * - A sign-in that names no organization lets the provider choose or ask. Without a `returnUrl`, it ends at
+ *   `<path>/<id>`, or at `/?organization=<id>` if there is no `path`. The home page and the callback lead there too
+ *   when they are opened with `?organization=`, as at the end of an invitation.
+ * - A sign-in fails if its `org_id` is not the one that was asked for, and a grant ends if its `org_id` changes.
+ * - One grant ends when the member is removed, their role is lowered, or the organization is disabled. All grants end
+ *   at a sign-out, a logout notice or `endSessions`.
+ * - When another user signs in, or the provider's session is a new one, all grants end and the cookie changes. When
+ *   the same user proves who they are again, the cookie changes and the grants stay.
+ * - A session keeps 20 grants, and then drops the least recently used. Each has its own `idleTimeout` and
+ *   `sessionLifetime`.
+ * - When you turn the option on, users whose session has an `org_id` sign in again. Other sessions go on until their
+ *   first page of an organization.
  *
  * @example
  * const login = webLogin({ authority, clientId: 'shop', clientSecret, baseUrl: 'https://shop.example.com' })

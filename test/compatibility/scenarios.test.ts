@@ -23,7 +23,7 @@ const scenarios = {
   'mobile-change-password': ['guides/accounts/manage-users', 'The account API'],
   'native-social-token': ['guides/accounts/add-social-sign-in', 'Mobile apps'],
   'no-identity-server': ['guides/services/choose-a-credential', 'Credentials between services'],
-  'order-calls-product': ['guides/services/call-an-api', 'Calling an API'],
+  'order-calls-product': ['guides/services/call-an-api', 'Call an API'],
   'own-user-store': ['guides/accounts/manage-users', 'Your own user table'],
   'password-grant-spa': ['guides/services/choose-a-grant', 'Password'],
   'refresh-lifetimes': ['guides/services/choose-a-grant', 'Refresh'],

@@ -30,7 +30,7 @@ type OneOrMany<T> = T | readonly T[]
 
 /** Give either `authority` or `endpoint`. */
 export interface AuthorizeOptions<Type extends ResponseType = ResponseType> {
-  /** The issuer's URL, which is the base of its discovery document. */
+  /** The issuer's URL. Each call fetches the discovery document from below it. Give either this or `endpoint`. */
   readonly authority?: string | undefined
   /** The authorization endpoint itself. With it, discovery is skipped. */
   readonly endpoint?: string | undefined
@@ -38,26 +38,35 @@ export interface AuthorizeOptions<Type extends ResponseType = ResponseType> {
   readonly issuer?: string | undefined
   /** Refuses a response without `iss`. Default: whether discovery says that the server sends it. */
   readonly requireIss?: boolean | undefined
+  /** The client's id at the authority. */
   readonly clientId: string
+  /** Where the authority sends the browser back to. */
   readonly redirectUri: string
-  /** A list, or names with spaces between them. */
+  /** The scopes to ask for, as a list or with spaces between them. */
   readonly scope: OneOrMany<string>
-  /** Default: `code`. */
+  /** What the answer is to hold. Default: `code`. */
   readonly responseType?: Type | undefined
-  /** Default: `query` for `code`, and otherwise `fragment`. */
+  /**
+   * How the answer comes back. `query` is refused for tokens. Default: `query` for `code`, and otherwise `fragment`.
+   */
   readonly responseMode?: ResponseMode | undefined
   /** Default: 256 random bits. One of your own must be as hard to guess. */
   readonly state?: string | undefined
   /** Default: 256 random bits, if the scope has `openid`. */
   readonly nonce?: string | undefined
-  /** `false` leaves PKCE out, for a server that refuses it. */
+  /** PKCE with S256 is used whenever a code is asked for. `false` leaves it out, for a server that refuses it. */
   readonly pkce?: boolean | undefined
+  /** Says which pages the authority must show. `none` forbids all of them, and must stand alone. */
   readonly prompt?: OneOrMany<Prompt> | undefined
   /** How long ago the user may have signed in, in seconds. */
   readonly maxAge?: number | undefined
+  /** Suggests who is signing in, such as by an email address. */
   readonly loginHint?: string | undefined
+  /** The languages for the authority's pages, with the preferred one first. */
   readonly uiLocales?: OneOrMany<string> | undefined
+  /** An earlier id token of the user who is expected. */
   readonly idTokenHint?: string | undefined
+  /** The kinds of sign-in to ask for. */
   readonly acrValues?: OneOrMany<string> | undefined
   /** The external provider to go straight to. Sent in `acr_values` as `idp:name`. */
   readonly idp?: string | undefined

@@ -43,7 +43,16 @@ interface Rejected {
   readonly description: string
 }
 
-/** What the answer to an authorize request came to: it was granted, the server denied it, or it failed a check. */
+/**
+ * The outcome of an authorize request.
+ *
+ * - If `ok` is true, it holds those of `code`, `idToken`, `accessToken` and `tokenType` that the response type asks
+ *   for.
+ * - If `source` is `authority`, the server sent an `error`, such as `login_required`. Escape it, its `description` and
+ *   its `uri` before you show them.
+ * - If `source` is `check`, the answer failed a check. `error` is `state_mismatch`, `issuer_mismatch` or
+ *   `malformed_response`, and `description` says why.
+ */
 export type AuthorizeResult<Type extends ResponseType = ResponseType> = Granted<Type> | Denied | Rejected
 
 type Values = ReadonlyMap<string, string>
@@ -69,6 +78,10 @@ const rejected = (error: Rejected['error'], description: string): Rejected => ({
 /**
  * Parses the response to `buildAuthorizeUrl`, and checks its `state` and `iss` (RFC 9207). It does not verify an ID
  * token. Delete the stored `pending` afterwards, so that no response is accepted twice.
+ *
+ * It takes a URL, or a posted form as text, `URLSearchParams`, `FormData` or a parsed body. In a URL it reads only the
+ * part that the response mode names, though an error may always come in the query. Errors are checked too. Beside a
+ * requested ID token, `iss` may be left out, and the token's own unverified `iss` is compared as well.
  *
  * @example
  * const result = parseAuthorizeResponse(location.href, JSON.parse(sessionStorage.getItem('pending') ?? 'null'))

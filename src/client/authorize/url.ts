@@ -31,8 +31,8 @@ export interface PendingAuthorization<Type extends ResponseType = ResponseType> 
 const randomValue = () => base64url.encode(crypto.getRandomValues(new Uint8Array(32)))
 
 /**
- * Starts a sign-in (RFC 6749 §4.1.1, OpenID Connect Core §3.1.2.1), with fresh state, nonce and PKCE. Rejects
- * with a `ClientError` if discovery fails.
+ * Starts a sign-in (RFC 6749 §4.1.1, OpenID Connect Core §3.1.2.1), with fresh state, nonce and PKCE. Rejects with a
+ * `ClientError` if discovery fails. In a browser it needs https or localhost.
  *
  * @example
  * const { url, pending } = await buildAuthorizeUrl({ authority, clientId, redirectUri, scope: 'openid' })

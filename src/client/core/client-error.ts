@@ -2,11 +2,11 @@ import { type StepUp, stepUpIn } from '../../wire/challenges/step-up.js'
 import { recogniseAcrossCopies } from '../../wire/runtime/copies.js'
 
 /**
- * - `unreachable`: no connection, a broken one, or an authority that says it is down.
+ * - `unreachable`: no connection, a broken one, or an authority that answers 429 or 5xx.
  * - `timed_out`: no response in time.
  * - `token_refused`: the authority would not give a token; `body` holds its OAuth error.
  * - `api_error`: the API responded with a status outside 200 to 299.
- * - `bad_answer`: a response that cannot be used, such as broken JSON or endless redirects.
+ * - `bad_answer`: a response that cannot be used, such as broken JSON, a bad discovery document or endless redirects.
  * - `other_origin`: the URL lies outside the origin of `baseUrl`, so nothing was sent.
  * - `circuit_open`: the API has been failing, so nothing was sent.
  * - `store_failed`: the token store could not be read or written, or a workload's own token could not be had.
@@ -46,6 +46,7 @@ const responses = new WeakMap<ClientError, Response>()
  */
 export class ClientError extends Error {
   override readonly name = 'ClientError'
+  /** Says what kind of failure this is. */
   readonly code: ClientErrorCode
   /** The server that caused the failure. */
   readonly source: 'api' | 'authority'

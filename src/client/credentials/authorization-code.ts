@@ -35,11 +35,16 @@ export interface AuthorizationCodeOptions extends UserTokenOptions {
   readonly redirectUri?: string | undefined
   /** The authorization endpoint. It is required with `tokenUrl`. */
   readonly authorizationUrl?: string | undefined
-  /** Further parameters of the sign-in, as `buildAuthorizeUrl` takes them. */
+  /**
+   * Further parameters of the sign-in, as `buildAuthorizeUrl` takes them. Some servers grant `offline_access` only
+   * with `prompt: 'consent'`.
+   */
   readonly authorize?: Pick<AuthorizeOptions, (typeof HINTS)[number]> | undefined
   /** Pushes the request to the authority first (RFC 9126), as FAPI 2.0 demands. It needs `authority`. */
   readonly pushedAuthorization?: boolean | undefined
-  /** Shows the user the sign-in page. Default: the system's browser. */
+  /**
+   * Shows the user the sign-in page. By default, the system's browser opens, and the URL is written to standard error.
+   */
   readonly open?: ((url: string) => unknown) | undefined
   /** How long the user may take. Default: 300,000. */
   readonly signInTimeoutMs?: number | undefined

@@ -7,7 +7,8 @@ import { type TokenCredential, tokenCredential } from '../tokens/token-credentia
 export type ClientCredentialsOptions = TokenOptions
 
 /**
- * A service's own token (RFC 6749 §4.4), fetched at the first call and renewed before it expires.
+ * A service's own token (RFC 6749 §4.4), fetched at the first call and renewed before it expires. It needs a
+ * `clientSecret`, a `privateKey` or a `certificate`. It runs in a browser too, but a page can keep no secret.
  *
  * @example
  * const auth = clientCredentials({ authority, clientId: 'orders', clientSecret, scope: 'products.read' })

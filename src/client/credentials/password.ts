@@ -14,7 +14,12 @@ import {
 const REFUSAL_PAUSE_MS = 300_000
 
 export interface PasswordOptions extends UserTokenOptions {
+  /** The name that the user signs in with. */
   readonly username: string
+  /**
+   * It is always checked before stored tokens are used. A refused password is not sent again for 5 minutes, or a few
+   * calls would lock the account.
+   */
   readonly password: string
 }
 

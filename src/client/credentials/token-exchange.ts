@@ -14,11 +14,11 @@ type TokenSource = string | (() => string | undefined | Promise<string | undefin
 export interface TokenExchangeOptions extends TokenOptions {
   /** The token to exchange, or a function that gives it at each call. Leave it out if you use `for`. */
   readonly subjectToken?: TokenSource | undefined
-  /** Default: an access token's URN. */
+  /** The type of the subject token. Default: an access token's URN. */
   readonly subjectTokenType?: string | undefined
   /** The acting party's token, or a function that gives it at each exchange. */
   readonly actorToken?: TokenSource | undefined
-  /** Default: an access token's URN. */
+  /** The type of the actor token. Default: an access token's URN. */
   readonly actorTokenType?: string | undefined
   /** How many exchanged tokens are cached. Default: 1,000. */
   readonly cacheSize?: number | undefined

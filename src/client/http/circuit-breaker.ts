@@ -4,10 +4,14 @@ import { type Join, shareWork } from '../../wire/runtime/shared-work.js'
 import { ClientError } from '../core/client-error.js'
 import type { AttemptResult } from '../core/result.js'
 
+/**
+ * An attempt fails if it ends in a 5xx, `unreachable` or `timed_out`. One that fails through no fault of the API does
+ * not count, such as a cancelled call, an upload that breaks or stalls, or a failure of the authority.
+ */
 export interface CircuitBreakerOptions {
   /** How many attempts in a row must fail to open the circuit. Default: 5. */
   readonly failures?: number | undefined
-  /** How long it stays open before one call may try. Default: 10,000. */
+  /** How long it stays open before one call may try. Other calls wait for that one's outcome. Default: 10,000. */
   readonly breakMs?: number | undefined
 }
 

@@ -38,20 +38,34 @@ interface VerbWithBody {
 
 /** An HTTP client that adds its credential to every call. `createClient` makes one. */
 export interface Client {
-  /** The standard `fetch`, with the credential added. The timeouts end when the response's headers arrive. */
+  /**
+   * The standard `fetch`, with the credential added. The timeouts end when the response's headers arrive. It resolves
+   * for any status. It rejects with a `ClientError`, or with the signal's reason if it is cancelled. A `Request`'s
+   * body is read into memory, so that it can be sent again.
+   */
   fetch(target: string | URL | Request, init?: RequestInit & CallConduct): Promise<Response>
+  /** Sends a GET to a path below `baseUrl`. */
   readonly get: Verb
+  /** Sends a HEAD, whose result has no body. */
   head(path: string, options?: CallOptions): Promise<Result<undefined>>
+  /** Sends a DELETE. */
   readonly delete: Verb
+  /** Sends a POST with a body. */
   readonly post: VerbWithBody
+  /** Sends a PUT with a body. */
   readonly put: VerbWithBody
+  /** Sends a PATCH with a body. */
   readonly patch: VerbWithBody
   /** Cancels the calls under way, refuses new ones, and frees what the credential holds open. */
   close(): Promise<void>
 }
 
 /**
- * A client for one API, which gets, attaches and renews its own credential.
+ * A client for one API, which gets, attaches and renews its own credential. An unknown option is an error.
+ *
+ * A stream cannot be sent twice, so its 401 is returned, and the next call gets a new token. A redirect to another
+ * origin keeps only `Accept`, `Accept-Language`, `Range`, `User-Agent` and the body's own headers. The credential is
+ * not attached again if that leads back.
  *
  * @example
  * const products = createClient({ baseUrl, auth: clientCredentials({ authority, clientId, clientSecret }) })

@@ -9,9 +9,12 @@ import { discardBody } from './send.js'
 export interface RetryOptions {
   /** How many attempts there may be, the first included. Default: 3. */
   readonly attempts?: number | undefined
-  /** Default: 408, 429, 502, 503 and 504. */
+  /** The statuses that are retried. Default: 408, 429, 502, 503 and 504. */
   readonly statuses?: readonly number[] | undefined
-  /** The first delay, which then doubles. Or a list of delays, whose last repeats. Default: 200. */
+  /**
+   * The first delay, which then doubles, or a list of delays, whose last repeats. Jitter takes up to half off each,
+   * and `Retry-After` is added. If the wait would outlast `timeoutMs`, the answer is returned at once. Default: 200.
+   */
   readonly delayMs?: number | readonly number[] | undefined
   /** The cap on a doubling delay, and the longest `Retry-After` that is waited for. Default: 10,000. */
   readonly maxDelayMs?: number | undefined

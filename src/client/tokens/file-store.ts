@@ -5,8 +5,9 @@ import { builtin, requireNode } from '../../wire/runtime/node.js'
 import type { TokenStore } from './store.js'
 
 /**
- * Stores tokens unencrypted in a folder that only its owner can enter, with one file per credential. Writes are atomic,
- * and only one process refreshes at a time.
+ * Stores tokens unencrypted in a folder that only its owner can enter, with one file per credential. Writes are
+ * atomic, and only one process refreshes at a time. The lock of a process that died ends after 20 seconds. A folder
+ * that others can enter is refused, except on Windows, where that is not checked.
  *
  * @example
  * const store = fileTokenStore(join(homedir(), '.config', 'my-app', 'tokens'))

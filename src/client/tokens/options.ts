@@ -24,18 +24,25 @@ const RESERVED = /^(grant_type|scope|resource|audience|client_(id|secret|asserti
 
 /** The options of every token credential. Give either `authority` or `tokenUrl`. */
 export interface TokenOptions {
-  /** The issuer's URL, which is the base of its discovery document. */
+  /** The issuer's URL, for OpenID or RFC 8414 discovery. Give either this or `tokenUrl`. */
   readonly authority?: string | undefined
   /** The token endpoint itself, at a server without discovery. */
   readonly tokenUrl?: string | undefined
   /** The issuer's public name. Set it if `authority` is an internal URL, or with `tokenUrl`. */
   readonly issuer?: string | undefined
+  /** The client's id at the authority. */
   readonly clientId: string
-  /** If this or `privateKey` is a file, it is read again when it changes. */
+  /**
+   * The client's secret. If this or `privateKey` is a file, it is read again when it changes. A final line break or a
+   * byte-order mark is ignored. With no secret, key or certificate, the client is a public one.
+   */
   readonly clientSecret?: TextOrFile | undefined
   /** How the secret is sent. Default: Basic, unless discovery lists only the body. */
   readonly authMethod?: (typeof AUTH_METHODS)[number] | undefined
-  /** Signs a `private_key_jwt` assertion (RFC 7523): PEM, a JWK or a key object. */
+  /**
+   * Signs a `private_key_jwt` assertion (RFC 7523): PEM, a JWK or a key object. A JWK's `x5t` or `x5t#S256` is sent
+   * too.
+   */
   readonly privateKey?: PrivateKey | TextOrFile | undefined
   /** The assertion's `kid`. Default: the JWK's own. */
   readonly keyId?: string | undefined
@@ -43,11 +50,19 @@ export interface TokenOptions {
   readonly algorithm?: string | undefined
   /** The assertion's `aud`. Default: the issuer, or else `tokenUrl`. */
   readonly assertionAudience?: string | undefined
-  /** A `clientCertificate`, for mutual TLS with the authority and with the API (RFC 8705). */
+  /**
+   * A `clientCertificate`, for mutual TLS with the authority and with the API (RFC 8705). Its `ca` and any
+   * `serverIdentity` must admit both, and discovery's `mtls_endpoint_aliases` are used. Beside a secret or a key, it
+   * only binds the token.
+   */
   readonly certificate?: Credential | undefined
-  /** Binds tokens to a key (RFC 9449). `true` makes one that lasts as long as the credential. */
+  /**
+   * Binds tokens to a key (RFC 9449). `true` makes one that lasts as long as the credential. With a `store`, give a
+   * key of your own that lasts as long as the stored tokens. Both servers' nonces are followed, and an unbound token
+   * is refused.
+   */
   readonly dpop?: boolean | PrivateKey | KeyPair | undefined
-  /** A list, or names with spaces between them. Without it, the authority chooses. */
+  /** The scopes to ask for, as a list or with spaces between them. Without it, the authority chooses. */
   readonly scope?: string | readonly string[] | undefined
   /** The APIs that the token is for, as RFC 8707 resource indicators. */
   readonly resource?: string | readonly string[] | undefined

@@ -2,8 +2,11 @@ import { isRecord, type OptionRule } from '../../wire/options.js'
 
 /** Persists a user's tokens, for example in a keychain. The values are secrets. A `Map` fits this interface. */
 export interface TokenStore {
+  /** Returns the key's value, if it has one. Like the other methods, it may be asynchronous. */
   get(key: string): string | null | undefined | Promise<string | null | undefined>
+  /** Saves the value under the key. */
   set(key: string, value: string): unknown
+  /** Removes the key. */
   delete(key: string): unknown
   /** Runs `work` under a lock on `key` across processes, so that a one-time refresh token is sent only once. */
   lock?<T>(key: string, work: () => Promise<T>): Promise<T>

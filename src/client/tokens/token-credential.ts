@@ -4,7 +4,14 @@ import type { TokenEndpoint } from './endpoint.js'
 import type { TokenOptions } from './options.js'
 import type { AccessToken } from './token-response.js'
 
-/** A credential that gets access tokens from an authority, and renews them. */
+/**
+ * A credential that gets access tokens from an authority, and renews them.
+ *
+ * Calls that overlap share one token request, and a failure is not kept. A call within `renewBeforeMs` of the expiry
+ * starts a renewal in the background. If that fails, the token serves until just before it expires. A token without
+ * `expires_in` is kept for 5 minutes. Clients that are given the same credential share its token, but two credentials
+ * share one only through a store.
+ */
 export interface TokenCredential extends Credential {
   /** Returns the current token, and fetches or renews it if needed. It rejects with a `ClientError`. */
   token(): Promise<AccessToken>

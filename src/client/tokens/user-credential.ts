@@ -11,13 +11,28 @@ import { type TokenCredential, tokenCredential } from './token-credential.js'
 import { isInvalidGrant, refusal, type Tokens } from './token-response.js'
 
 export interface UserTokenOptions extends TokenOptions {
-  /** Where the tokens are kept. Default: in memory. */
+  /**
+   * Where the tokens are kept. A store holds one sign-in for each combination of authority, client, scope, resource,
+   * audience and `extra`, and a new sign-in replaces it. Default: in memory.
+   */
   readonly store?: TokenStore | undefined
 }
 
-/** A credential that holds one user's tokens. */
+/**
+ * A credential that holds one user's tokens.
+ *
+ * When the grant has ended and it cannot sign in again, a call fails with `token_refused`. The error's `body` says
+ * `invalid_grant` once, and `login_required` after that.
+ *
+ * A refresh token or a code may work only once. So when its request passes `timeoutMs`, the call fails with
+ * `timed_out`, but the request stays open for 30 seconds more, and a late answer is stored. The token is not sent
+ * again meanwhile, and `close()` and `signOut()` wait for that answer.
+ */
 export interface UserCredential extends TokenCredential {
-  /** Forgets the tokens and revokes them. If the revocation fails it rejects, but the tokens are still forgotten. */
+  /**
+   * Forgets the tokens, and revokes them if discovery lists an endpoint for that. If the revocation fails it rejects,
+   * but the tokens are still forgotten.
+   */
   signOut(): Promise<void>
 }
 

@@ -1,15 +1,39 @@
 import { checkOptions, type OptionRule, optional } from '../../wire/options.js'
 import { plainPath } from './options.js'
 
-/** The routes that a login serves. */
+/**
+ * The routes that a login serves below `baseUrl`. They need no entry in `public`. The defaults here are those of a
+ * `webLogin` with no `name`.
+ */
 export interface Paths {
+  /**
+   * A GET starts a sign-in, which ends at the query's `returnUrl`. That URL may have 2,048 characters, and one of more
+   * than 180 returns by way of `/return/…` below `callback`. The route passes on `prompt`, `max_age`, `login_hint`,
+   * `ui_locales` and `acr_values`, so `prompt=create` leads to registration. With `organizations`, `organization`
+   * chooses one. Default: `/auth/login`.
+   */
   readonly login: string
+  /**
+   * Takes the provider's answer. A sign-in may take 15 minutes, and a browser can have ten under way, which finish in
+   * any order. For a minute, a repeated callback gets the same session, so a double click does no harm. Default:
+   * `/signin-oidc`.
+   */
   readonly callback: string
+  /** A GET returns the principal as JSON, with all its claims, or 401. It never redirects. Default: `/auth/me`. */
   readonly me: string
+  /** A POST with `X-CSRF` returns `{ ticket, expiresIn }`, for opening a WebSocket. Default: `/auth/ticket`. */
   readonly ticket: string
+  /**
+   * A POST ends the session, revokes its refresh token, and sends the browser to the provider's sign-out and then to
+   * `returnUrl`. A script gets `{ redirectTo }`, and sets `location` to it. A GET shows a page that asks first.
+   * Default: `/auth/logout`.
+   */
   readonly logout: string
+  /** Takes the browser back from the provider's sign-out. Default: `/signout-callback-oidc`. */
   readonly logoutCallback: string
+  /** Ends the sessions that the provider's logout token names. Default: `/auth/backchannel-logout`. */
   readonly backChannelLogout: string
+  /** Ends a session from the provider's frame, which must send `sid` and `iss`. Default: `/signout-oidc`. */
   readonly frontChannelLogout: string
 }
 

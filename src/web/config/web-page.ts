@@ -70,11 +70,18 @@ export const TEXTS = {
 
 /** The content of a built-in page. All of it is plain text, which the renderer must escape. */
 export interface WebPage {
+  /** Says which page this is, such as `access-denied` or `unavailable`. */
   readonly kind: keyof typeof TEXTS
+  /** The HTTP status that the page is sent with. */
   readonly status: number
+  /** The page's heading. */
   readonly title: string
+  /** Tells the user what happened. */
   readonly message: string
-  /** The page's one button. Render it as a link for GET, and as a form with no fields for POST. */
+  /**
+   * The page's one button. Render it as a link for GET, and as a form with no fields for POST. If `target` is set, the
+   * link must have it, or the user loses a form that waits for a step-up.
+   */
   readonly action: {
     readonly label: string
     readonly url: string

@@ -3,7 +3,9 @@ import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
 
 /** Describes a failure for the app's log. It holds no token, cookie or secret. */
 export interface WebFailure {
+  /** Says what the login was doing. */
   readonly during: 'sign-in' | 'renewal' | 'sign-out' | 'session' | 'proxy'
+  /** Says what went wrong, in words for the operator. */
   readonly reason: string
 }
 

@@ -51,8 +51,17 @@ function statementsFor(name: string) {
 }
 
 /**
- * Keeps sessions in the app's own PostgreSQL, for several instances. It creates its table if that is missing, and
- * deletes expired rows as it goes. The app opens the pool, and closes it.
+ * Keeps sessions in the app's own PostgreSQL, for several instances. The app opens the pool, and closes it. With
+ * Drizzle, pass `db.$client`. Each call is one statement, so a pool of one connection is enough. At most once a
+ * minute, a write starts deleting expired rows in the background, 1,000 at a time.
+ *
+ * The store creates its table if that is missing. If the app's role may not, or a migration tool owns the schema,
+ * create the table there:
+ *
+ * ```sql
+ * create table postern_sessions (key text primary key, value text not null, expires_at timestamptz not null);
+ * create index postern_sessions_expires_at on postern_sessions (expires_at);
+ * ```
  *
  * @example
  * const store = postgresStore(new Pool({ connectionString }).on('error', log))

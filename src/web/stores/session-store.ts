@@ -11,6 +11,7 @@ import { Outage } from '../core/failure.js'
  * await store.set('key', 'second', { expected: undefined, ttlMs: 60_000 }) // false
  */
 export interface SessionStore {
+  /** Returns the key's value, or `undefined` if the key is missing or has expired. */
   get(key: string): Promise<string | undefined>
   /**
    * Atomically writes the value if the key holds `expected`, and returns whether it wrote. An `expected` of
