@@ -5,12 +5,17 @@ import type { RequestView } from './request-view.js'
 export interface AuthInfo {
   /** The access token, or `''` for another kind of credential. It is not enumerable, so logs leave it out. */
   token: string
+  /** The id of the client that is calling. */
   clientId: string
+  /** The caller has these scopes. */
   scopes: string[]
   /** When the token expires, in seconds since 1970. */
   expiresAt?: number
+  /** The API's URL, as it was configured. */
   resource?: URL
+  /** The URL of the API's metadata document. */
   resourceMetadataUrl?: string
+  /** Holds the principal. Read it with `principalOf`. */
   extra?: Record<string, unknown>
 }
 
@@ -46,8 +51,9 @@ export function toAuthInfo(principal: Principal, token: string, identifier: Reso
 }
 
 /**
- * Gives the caller of an MCP tool, from the `authInfo` that the SDK passes to its handler. The caller is `anonymous`
- * unless a guard made that `authInfo`.
+ * Gives the caller of an MCP tool, from the `authInfo` that the SDK passes to its handler. That is
+ * `context.http?.authInfo`, or `extra.authInfo` in version 1 of the SDK. The caller is `anonymous` unless a guard
+ * made that `authInfo`.
  *
  * @example
  * await enforce(principalOf(context.http?.authInfo), owner('authorId'), note)

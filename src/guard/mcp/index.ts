@@ -10,15 +10,27 @@ import { lookupByUri } from './resource-uris.js'
 import { targetsOf } from './targets.js'
 
 export interface McpPolicyOptions {
-  /** The policy of each tool, by its name. In every table, a key that ends in `*` is a prefix. */
+  /**
+   * The policy of each tool, by its name. In every table, a key that ends in `*` is a prefix. An exact key wins, and
+   * then the longest prefix.
+   */
   readonly tools?: PolicyTable | undefined
   /** The policy of each prompt, by its name. */
   readonly prompts?: PolicyTable | undefined
-  /** The policy of each resource, by its URI. */
+  /**
+   * The policy of each resource, by its URI. A URI must pass as it was sent, as a URL parser reads it, and with its
+   * escapes decoded. Case counts, so if your handler ignores case, put the strictest policy on the widest key.
+   */
   readonly resources?: PolicyTable | undefined
-  /** Opens further methods, such as `tasks/*`, or replaces `authenticated` on one such as `tools/list`. */
+  /**
+   * Opens further methods, such as `tasks/*`, or replaces `authenticated` on one such as `tools/list`. Without an
+   * entry, an authenticated caller may connect, list, ping, set the log level and send notifications.
+   */
   readonly methods?: PolicyTable | undefined
-  /** The origins whose pages may call, besides the server's own. `'*'` admits all. Default: none. */
+  /**
+   * The origins whose pages may call, besides the server's own. `['*']` admits all. MCP requires this check, and the
+   * SDKs leave it off. Default: none.
+   */
   readonly origins?: readonly string[] | undefined
   /** The limit for a body that no parser has read yet. Default: 4 MiB, as in the MCP SDK. */
   readonly maxBodyBytes?: number | undefined
@@ -39,7 +51,15 @@ const origin: OptionRule = {
 
 /**
  * Gives each tool, prompt and resource of an MCP server a policy, and refuses those that are not listed. A call that
- * lacks a scope gets an HTTP 403 that names it, so that the client can ask its user. Use it in place of a route's policy.
+ * lacks a scope gets an HTTP 403 that names it, so that the client can ask its user. Use it in place of a route's
+ * policy, with a scheme that has `resourceMetadata`.
+ *
+ * The request's body chooses the policy, and a batch passes only as a whole. A body that is not JSON-RPC gets 400,
+ * and so does an `Mcp-Method` or `Mcp-Name` header that contradicts it. A body that is not `application/json` in
+ * UTF-8 gets 415. One that names over 1,000 tools, prompts and resources gets 413.
+ *
+ * On Node, the SDKs read the caller from `req.auth`. The guard replaces another middleware's `req.auth` only on a
+ * route that has this policy.
  *
  * @example
  * app.all('/mcp', allow(mcpPolicy({ tools: { add_note: scope('notes.write') } })), handler)

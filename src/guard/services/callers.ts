@@ -20,9 +20,12 @@ export interface Allowance {
 
 /** The options of every scheme that works without a server. */
 export interface CallerOptions<Entry> {
-  /** The callers by name. The name becomes the principal's `clientId`. */
+  /**
+   * Lists the callers by name. A caller is a service whose `clientId` and `name` are that name. It has the `roles`
+   * and `scopes` of its entry, and no others.
+   */
   readonly callers: Readonly<Record<string, Entry>>
-  /** Tells two schemes of one kind apart, in a guard and as the principal's `scheme`. */
+  /** Becomes the principal's `scheme`. Two schemes of one kind in a guard each need their own name. */
   readonly name?: string | undefined
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined

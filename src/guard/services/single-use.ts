@@ -8,9 +8,16 @@ import { refuse } from './callers.js'
 
 /** Where a scheme remembers the credentials that have been used. */
 export interface ReplayOptions {
-  /** How many used, unexpired credentials this process remembers. Default: 200,000. */
+  /**
+   * How many used, unexpired credentials this process remembers. None is dropped early, but a restart forgets them
+   * all. A caller that fills three eighths of this gets 503, while others go on. With the defaults of `signature`,
+   * that takes 1,250 requests a second. Default: 200,000.
+   */
   readonly maxRemembered?: number | undefined
-  /** A shared store that replaces the in-process one, so that a replay to another process is refused too. */
+  /**
+   * A shared store that replaces the in-process one, so that a replay to another process is refused too. If it fails
+   * or takes over 3 seconds, the answer is 503.
+   */
   readonly replayStore?: ReplayStore | undefined
 }
 

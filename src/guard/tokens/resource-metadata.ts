@@ -7,15 +7,28 @@ import type { Reply } from '../core/reply.js'
 import { pathOf, type RequestView } from '../core/request-view.js'
 import type { DpopOptions } from './dpop-proof.js'
 
-/** What an API says about itself to clients that know only its URL (RFC 9728 §2). */
+/**
+ * What an API says about itself to clients that know only its URL (RFC 9728 §2). `bearer` and `introspection` take
+ * this, or `true`, as `resourceMetadata`.
+ *
+ * Each `audience` that is a URL gets a document, which any web page may read. The guard also exposes
+ * `WWW-Authenticate` to pages. An audience with no path accepts tokens that name it with or without a final slash.
+ * `queryTokenPaths` is an error beside this option, because MCP forbids tokens in a URL.
+ */
 export interface ResourceMetadataOptions {
-  /** The scopes that a client asks for at first. It is told of any others when it needs them. */
+  /**
+   * The scopes that a client asks for at first. It is told of any others when it needs them, together with those
+   * that its token already has. `offline_access` is an error here.
+   */
   readonly scopes?: readonly string[] | undefined
   /** The API's name, for people. */
   readonly name?: string | undefined
   /** The URL of the API's documentation. */
   readonly documentation?: string | undefined
-  /** The issuers at which a client can get a token. Default: `issuer`, or else `authority`. */
+  /**
+   * The issuers at which a client can get a token, spelt exactly as they name themselves. Default: `issuer`, or else
+   * `authority`.
+   */
   readonly authorizationServers?: readonly string[] | undefined
 }
 

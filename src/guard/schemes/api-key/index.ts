@@ -25,7 +25,7 @@ import {
 interface AuthorityOptions
   extends RevocationOptions,
     Pick<TokenOptions, 'cacheSize' | 'cacheSeconds' | 'maxIntrospections' | 'allowHttp' | 'onFetch'> {
-  /** The postern that issues the keys. */
+  /** The base URL of the postern that issues the keys. Give it with `audience` and `secret`. */
   readonly authority?: string | undefined
   /** The issuer's public name. Set it if `authority` is an internal URL. */
   readonly issuer?: string | undefined
@@ -39,13 +39,19 @@ interface AuthorityOptions
 export interface ApiKeyOptions
   extends AuthorityOptions,
     Pick<TokenOptions, 'addClaims' | 'timeoutMs' | 'clock'> {
-  /** The app's own list. */
+  /** Lists the app's own keys. To rotate one, list both keys under one name for a while. */
   readonly keys?: readonly ListedApiKey[] | undefined
-  /** Finds a key in the app's own store, on every request. */
+  /**
+   * Finds a key in the app's own store, on every request, so it is the place to record a use. If it throws, takes
+   * longer than `timeoutMs` or returns an unknown field, the answer is 503.
+   */
   readonly lookup?: ApiKeyLookup | undefined
-  /** Default: `X-API-Key`. */
+  /** Callers send their key in this header. A key is never read from a URL. Default: `X-API-Key`. */
   readonly header?: string | undefined
-  /** The principal's `scheme`. Default: `apiKey`. */
+  /**
+   * Becomes the principal's `scheme`. A second `apiKey` in a guard needs a `name` and a `header` of its own.
+   * Default: `apiKey`.
+   */
   readonly name?: string | undefined
 }
 
@@ -53,7 +59,15 @@ const KINDS_THAT_OUTDATE = ['api_key', 'user', 'client'] as const
 const keyText = apiKeyText(1)
 
 /**
- * Accepts API keys from a header: those that `postern api-key` issues, or the app's own.
+ * Accepts API keys from a header: those that `postern api-key` issues, or the app's own. Give exactly one of
+ * `authority`, `keys` and `lookup`.
+ *
+ * With `authority`, the guard asks the server about a key, and caches a good answer for `cacheSeconds`, which can be
+ * at most 300. It follows the feed of revocations, so a key that is revoked or loses its owner is refused within a
+ * second. A change of roles takes `cacheSeconds`. While the server is down, a key that is not cached gets 503.
+ *
+ * The claim `api_key_id` names an issued key. No issued key carries the role `postern.admin`. When the server
+ * refuses a key, the guard's reason has the server's request id, by which you can find the cause in the audit trail.
  *
  * @example
  * const guard = createGuard({ schemes: [apiKey({ authority, audience: 'products', secret })] })

@@ -13,11 +13,18 @@ import type { KeyCheck } from './issued-keys.js'
 export interface ApiKeyHolder {
   /** Becomes the principal's `name`, and a service's `clientId`. Keys that overlap in a rotation share it. */
   readonly name: string
-  /** The user whom the key acts as. Without one the caller is a service. */
+  /**
+   * The key acts as this user, and its `clientId` is `api-key:<name>`, so that it cannot pass for a service. Without
+   * a subject, the caller is a service.
+   */
   readonly subject?: string | null | undefined
+  /** The caller has these scopes. */
   readonly scopes?: readonly string[] | undefined
+  /** The caller has these roles. */
   readonly roles?: readonly string[] | undefined
+  /** The caller has these further claims. They cannot set its identity, roles or scopes. */
   readonly claims?: Claims | undefined
+  /** The key stops working at this time, which is a `Date` or text in ISO 8601. Default: never. */
   readonly expiresAt?: Date | string | null | undefined
 }
 
@@ -25,6 +32,7 @@ export interface ApiKeyHolder {
 export interface ListedApiKey extends ApiKeyHolder {
   /** The key's SHA-256, in hex. */
   readonly hash?: string | undefined
+  /** The key itself, which must have at least 32 characters. */
   readonly key?: string | undefined
 }
 

@@ -27,13 +27,26 @@ interface CertificateHolder extends Allowance {
 }
 
 export interface ClientCertificateOptions extends CallerOptions<CertificateHolder> {
-  /** The CAs that sign callers' certificates, intermediate ones included, in PEM. */
+  /**
+   * The CAs that sign callers' certificates, in PEM. List intermediate CAs too, because a chain that the caller
+   * sends is not read.
+   */
   readonly ca: TextOrFile | readonly TextOrFile[]
-  /** The CAs' revocation lists, in PEM. If any is given, each signing CA needs a current one. */
+  /**
+   * The CAs' complete revocation lists, in PEM. Delta and partitioned lists are not used. If any is given, each
+   * signing CA needs a current one, or its callers get 503. `guard.ready()` is false while a list is out of date, or
+   * none is usable.
+   */
   readonly crl?: TextOrFile | readonly TextOrFile[] | undefined
-  /** The header in which a TLS-terminating proxy sends the caller's certificate. It needs `trustProxy`. */
+  /**
+   * The header in which a TLS-terminating proxy sends the caller's certificate, as percent-encoded PEM, as base64 or
+   * in Envoy's form. It needs `trustProxy`, and the proxy must overwrite or remove it on every request.
+   */
   readonly header?: string | undefined
-  /** The IP addresses or ranges of those proxies. */
+  /**
+   * The IP addresses or ranges of those proxies. A request that has the header and comes from elsewhere gets 401. A
+   * proxy's own certificate never counts as a caller's.
+   */
   readonly trustProxy?: readonly string[] | undefined
 }
 
@@ -41,6 +54,17 @@ const OWNER = 'clientCertificate'
 
 /**
  * Identifies each caller by its TLS client certificate. The caller must be listed: a CA's signature is not enough.
+ *
+ * Each entry of `callers` has `identities`, which are SPIFFE IDs or DNS names without wildcards. On every request,
+ * the certificate must meet these conditions:
+ *
+ * - It is signed by a CA in `ca`, and both are valid now.
+ * - It is not a CA's certificate. If it names its purposes, they include client authentication.
+ * - It is not in `crl`, and its CA is not in the list of a CA above.
+ * - Its alternative names hold an identity of exactly one caller, which becomes `claims.identity`. The common name
+ *   does not count, and a certificate with several URIs has no SPIFFE ID.
+ *
+ * OCSP is not checked, CRLs are not fetched from distribution points, and a CA's name constraints are not applied.
  *
  * @example
  * clientCertificate({ ca: { file: 'ca.pem' }, callers: { orders: { identities: 'spiffe://shop.example/orders' } } })

@@ -9,6 +9,7 @@ import { followTlsFiles } from '../../../wire/tls/files.js'
 export interface ServerTlsOptions {
   /** The server's own certificate in PEM, with any chain after it. */
   readonly cert: TextOrFile
+  /** The certificate's private key, in PEM. While the two files do not match, the old pair stays in use. */
   readonly key: TextOrFile
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined
@@ -23,7 +24,11 @@ export interface ServerTls {
 }
 
 /**
- * The server's end of mutual TLS.
+ * Sets up the server's end of mutual TLS. It asks for a certificate but lets every handshake through, so that public
+ * routes and other schemes still work. Only the guard's `clientCertificate` refuses a bad certificate.
+ *
+ * With Fastify, pass `{ https: tls.options }` and follow `app.server`. With Hono, pass the options to `serve` as
+ * `serverOptions`.
  *
  * @example
  * const tls = serverTls({ cert: { file: 'cert.pem' }, key: { file: 'key.pem' } })

@@ -34,7 +34,15 @@ export interface GatewayOptions
 const TOO_LARGE = 'content_too_large'
 
 /**
- * Accepts the assertion that postern's gateway check adds to a request, and yields the caller who passed it.
+ * Accepts the assertion that postern's gateway check adds to a request, and yields the principal that the gateway
+ * saw, including its `scheme`. Give `authority`, or `issuer` with `keys`. `bearer` refuses such an assertion.
+ *
+ * An assertion lasts 30 seconds by default, and whoever sees it can repeat its method and path until then.
+ *
+ * To verify one in another language, read the JWT in `X-Postern-Assertion`, and use the server's published keys.
+ * Demand `typ: gateway+jwt` and `aud: urn:postern:gateway:<audience>`. The claim `request` holds the `method` and
+ * `path`, and `caller` holds the principal. When a request comes within 1 KiB of `gateway.maxHeaderBytes`,
+ * `caller_deflated` replaces `caller`. It is the same JSON, compressed with raw DEFLATE (RFC 1951), in base64url.
  *
  * @example
  * const guard = createGuard({ schemes: [gateway({ authority: 'https://id.example.com', audience: 'products' })] })

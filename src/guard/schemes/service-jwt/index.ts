@@ -44,12 +44,15 @@ interface Service extends Allowance, TenantAllowance {
 export interface ServiceJwtOptions extends CallerOptions<Service>, ReplayOptions {
   /** This API's name. A token must have it, or one of them, in `aud`. */
   readonly audience: string | readonly string[]
-  /** A token that was made to last longer is refused. Default: 300. */
+  /** A self-signed token that was made to last longer is refused. It can be at most 3,600. Default: 300. */
   readonly maxLifetimeSeconds?: number | undefined
   /** Seconds of leeway on `exp`, `nbf` and `iat`. Default: 5. */
   readonly clockTolerance?: number | undefined
-  /** Accepts each self-signed token once, by its `jti`. */
+  /** Accepts each self-signed token only once, by its `jti`. It does not apply to Kubernetes tokens. */
   readonly singleUse?: boolean | undefined
+  /**
+   * Accepts this cluster's service-account tokens. While a key is missing and cannot be fetched, the answer is 503.
+   */
   readonly kubernetes?: KubernetesOptions | undefined
 }
 
@@ -66,6 +69,22 @@ const MAX_TOKEN_LENGTH = 16_384
 
 /**
  * Accepts short-lived JWTs that each caller signs with its own key, and Kubernetes service-account tokens.
+ *
+ * Each entry of `callers` needs its public `keys`, a `serviceAccount` such as `shop/orders`, or both. A key is EC,
+ * Ed25519, or RSA of at least 2,048 bits. An entry may also list its `tenants`, or set them to `'any'`.
+ *
+ * Any JWT library can make a token. It has the type `JWT` or `service+jwt`, and comes as `Authorization: Bearer`.
+ * These are its claims, and any others do not reach the principal:
+ *
+ * - `iss` is the caller's name. If `sub` is present it is the same, because a service cannot speak for a user.
+ * - `aud` names the `audience`.
+ * - `exp` is required. It is at most `maxLifetimeSeconds` after `iat`, or after now if there is no `iat`.
+ * - `scope` and `roles` are optional. They narrow what the caller's entry allows.
+ * - `tenant` is optional. It must be one of the caller's `tenants`, and is kept in `claims.tenant`.
+ * - `jti` is required with `singleUse`.
+ *
+ * This scheme and `bearer` can share a guard, in either order. This one alone judges a token whose `iss` is a caller
+ * or the cluster, and `bearer` judges all others.
  *
  * @example
  * serviceJwt({ audience: 'products', callers: { orders: { keys: { file: 'orders.pub' }, roles: ['Reader'] } } })

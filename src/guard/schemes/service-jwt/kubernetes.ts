@@ -13,11 +13,20 @@ export interface KubernetesOptions {
   readonly authority?: string | undefined
   /** The CA of an `authority` that is the API server. */
   readonly ca?: TextOrFile | undefined
-  /** This pod's own token, which the API server requires. It is sent only to `authority`. */
+  /**
+   * This pod's own token, which the API server requires. It is sent only to `authority`. Leave it and `ca` out if
+   * the issuer is a public URL, which must not get the token.
+   */
   readonly token?: TextOrFile | undefined
-  /** The cluster's public keys, so that nothing is fetched. */
+  /**
+   * The cluster's public keys, from `kubectl get --raw /openid/v1/jwks`, so that nothing is fetched. They replace
+   * `authority`, `ca` and `token`.
+   */
   readonly keys?: KeySources | undefined
-  /** Default: 3,600, which is a projected token's own default. */
+  /**
+   * A token that was made to last longer is refused, so this must be at least the projection's `expirationSeconds`.
+   * It can be from 600 to 86,400. Default: 3,600, which is a projected token's own default.
+   */
   readonly maxLifetimeSeconds?: number | undefined
 }
 

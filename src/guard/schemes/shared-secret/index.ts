@@ -13,7 +13,7 @@ import {
 } from '../../services/callers.js'
 
 export interface SharedSecretOptions extends CallerOptions<SecretHolder> {
-  /** Default: `X-Service-Secret`. */
+  /** Callers send their secret in this header. Default: `X-Service-Secret`. */
   readonly header?: string | undefined
 }
 
@@ -23,6 +23,9 @@ const hashOf = (secret: string | Buffer) =>
 
 /**
  * Identifies each caller by its own secret, which it sends in a header.
+ *
+ * Each entry of `callers` has `secrets`, which is a secret, a `{ file }` with one secret per line, or a list of
+ * those. A secret must have at least 32 bytes.
  *
  * @example
  * sharedSecret({ callers: { orders: { secrets: { file: '/run/secrets/orders' }, scopes: ['products.read'] } } })

@@ -30,11 +30,17 @@ interface Signer extends SecretHolder {
 }
 
 export interface SignatureOptions extends CallerOptions<Signer>, ReplayOptions {
-  /** The URL that callers use, or each of them. A signature must name its origin, whatever `Host` says. */
+  /**
+   * The public URL that callers use, or each of them. A signature must name its origin, whatever `Host` and
+   * forwarded headers say. A proxy must leave the path and query as they are.
+   */
   readonly baseUrl: string | readonly string[]
-  /** More headers that the signature must cover when a request has them. The body's headers are always required. */
+  /**
+   * More headers that the signature must cover when a request has them. Give the caller the same list. The body's
+   * headers are always required.
+   */
   readonly headers?: readonly string[] | undefined
-  /** How far `created` may lie from now, either way. Default: 60. */
+  /** How many seconds `created` may lie from now, either way. It can be at most 900. Default: 60. */
   readonly windowSeconds?: number | undefined
   /** The body is held in memory to be checked. A larger one gets 413. Default: 1 MiB. */
   readonly maxBodyBytes?: number | undefined
@@ -45,7 +51,21 @@ export interface SignatureOptions extends CallerOptions<Signer>, ReplayOptions {
 const TOO_LARGE = 'content_too_large'
 
 /**
- * Accepts requests that a caller has signed with its own secret (RFC 9421). A signature works only once.
+ * Accepts requests that a caller has signed with its own secret, by HMAC-SHA256 (RFC 9421). A signature works only
+ * once. Put the guard before any body parser, because it checks the body's bytes as they arrived. The handler can
+ * still read them. The client's `signature` reads a streamed body into memory to sign it.
+ *
+ * Each entry of `callers` has `secrets`, as for `sharedSecret`. Add `encoding: 'base64'` if they must be decoded to
+ * get the key.
+ *
+ * A caller in another language follows these rules:
+ *
+ * - It sets `keyid` to its name, and sets `created`. It should add a `nonce`, or the second of two equal requests in
+ *   one second counts as a replay.
+ * - It covers `@method`, and either `@target-uri` or all of `@authority`, `@path` and any `@query`. The RFC's own
+ *   HMAC example is refused, because it covers neither method nor path.
+ * - It covers those of `content-digest`, `content-type` and `content-encoding` that it sends.
+ * - With a body, it sends a `Content-Digest` by `sha-256` or `sha-512` (RFC 9530).
  *
  * @example
  * signature({ baseUrl: 'https://products.example.com', callers: { orders: { secrets: ordersSecret } } })

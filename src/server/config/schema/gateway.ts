@@ -17,7 +17,10 @@ import {
 } from './values.js'
 
 const routeSchema = z.strictObject({
-  /** The route is only for this host, in any letter case and on any port. By default it is for all. */
+  /**
+   * The route is only for this host, in any letter case and on any port. By default it is for all. Have the proxy
+   * refuse hosts that it does not serve.
+   */
   host: text
     .regex(
       /^(?:[\w-]+(?:\.[\w-]+)*|\[[\dA-Fa-f:]+\])$/,
@@ -198,8 +201,8 @@ export const gatewaySchema = z.strictObject({
    */
   maxHeaderBytes: wholeNumber(4096).default(16_384),
   /**
-   * Limits each user and each service over all routes, and anonymous callers by IP address. Each node counts by
-   * itself.
+   * Limits each user and each service over all routes. Anonymous callers and wrong credentials count by IP address,
+   * or by IPv6 /64. Each node counts by itself, and remembers the latest 50,000 callers and as many addresses.
    */
   rateLimit: z
     .strictObject({
