@@ -1,4 +1,5 @@
-// The requirements of RFC 9700 and RFC 8725 that no test of a single endpoint shows. docs/security.md lists them all.
+// The requirements of RFC 9700 and RFC 8725 that no test of a single endpoint shows.
+// docs/reference/security-requirements.md lists them all.
 import { decodeJwt, exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { expect, test } from 'vitest'
 import { outcomeOf, passwordTokens } from '../server/oauth/requests.js'

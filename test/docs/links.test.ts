@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
-import { pagesOfManual } from './pages.js'
+import { isGenerated, pagesOfManual } from './pages.js'
 import { root } from './typecheck.js'
 
 const pagesIn = (folder) => readdirSync(join(root, folder)).filter((name) => name.endsWith('.md'))
@@ -42,4 +42,10 @@ test('the README leads to the index, and the index to every page', () => {
 
 test('the README has at most 100 lines', () => {
   expect(readFileSync(join(root, 'README.md'), 'utf8').trimEnd().split('\n').length).toBeLessThanOrEqual(100)
+})
+
+test('the written pages of the manual have at most 60,000 words', () => {
+  const written = pagesOfManual().filter((page) => !isGenerated(page))
+  const words = written.flatMap((page) => readFileSync(join(root, page), 'utf8').match(/\S+/g))
+  expect(words.length).toBeLessThanOrEqual(60_000)
 })
