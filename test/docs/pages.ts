@@ -9,6 +9,6 @@ export const pagesOfManual = (): string[] =>
     .map((name) => `docs/${name.replaceAll('\\', '/')}`)
     .sort()
 
-/** `npm run snapshots` writes these pages. */
+/** `npm run snapshots` and `npm run bench` write these pages. */
 export const isGenerated = (page: string): boolean =>
-  /^docs\/reference\/(?:library\/|config\.md|commands\.md|findings\.md)/.test(page)
+  /^docs\/reference\/(?:library\/|config\.md|commands\.md|figures\.md|findings\.md)/.test(page)

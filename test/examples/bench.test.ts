@@ -50,6 +50,11 @@ test('an unknown comparison is answered with the known ones', async () => {
   expect(await bench(['nope'])).toMatchObject({ code: 2, stderr: expect.stringContaining('start-up') })
 })
 
+test.each([['--quick'], ['start-up']])('figures are not published from a run with %s', async (argument) => {
+  const result = await bench(['--publish', argument])
+  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('one whole run') })
+})
+
 test('without wrk, the benchmark says how to get it', async () => {
   const result = await bench(['client-credentials-es256'], { PATH: folderWith() })
   expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('apt install wrk') })
