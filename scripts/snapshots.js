@@ -13,8 +13,11 @@ runNode(
   [...vitest, '--project', 'node', 'test/compatibility/public-api.test.ts', '--update'],
   'The snapshots were not written.',
 )
-if (flags.length > 0)
+if (flags.length > 0) {
   runNode(
     [...vitest, '--config', 'test/compatibility/write-fixture.config.ts'],
     'The fixture was not written.',
   )
+  const biome = 'node_modules/@biomejs/biome/bin/biome'
+  runNode([biome, 'format', '--write', 'test/compatibility/fixtures'], 'The fixture was not formatted.')
+}
