@@ -80,7 +80,8 @@ export const clientSchema = z.strictObject({
   /**
    * The client is a service of this organization, so its own tokens and API keys carry that `org_id`. Any users'
    * tokens that it gets are for this organization too. Changing it on a stored client revokes the tokens and keys.
-   * After a change in the config, tokens keep the old `org_id` until they expire, and keys get the new one.
+   * After a change in the config, tokens keep the old `org_id` until they expire, and keys get the new one. Such a
+   * client cannot have `handoff`, and it reads the database for each token.
    */
   organizationId: organizationId.optional(),
 
@@ -110,11 +111,14 @@ export const clientSchema = z.strictObject({
   requireRequestObject: flag.default(false),
   /** Demands that the client push each authorize request first (RFC 9126). */
   requirePushedAuthorization: flag.default(false),
-  /** With `false`, the client's users must sign in through a provider. An LDAP directory counts as one. */
+  /**
+   * With `false`, the client's users must sign in through a provider, and are offered no mailed code. An LDAP
+   * directory counts as a provider.
+   */
   enableLocalLogin: flag.default(true),
   /**
    * The client accepts only the providers of these names. An empty list allows all. A list that leaves out an LDAP
-   * directory refuses its users, in the password grant too.
+   * directory refuses its users, in the password grant too. An organization's connection must be listed as well.
    */
   identityProviderRestrictions: listOf(text),
   /** A user who signed in more than this many seconds ago must sign in again for this client. */
@@ -145,7 +149,7 @@ export const clientSchema = z.strictObject({
 
   /** Asks the user to approve the scopes that the client requests. */
   requireConsent: flag.default(false),
-  /** Lets the user have their consent remembered. */
+  /** Lets the user have their consent remembered. Each answer replaces the remembered one, and a denial leaves none. */
   allowRememberConsent: flag.default(true),
   /** A consent is remembered for this many seconds. By default it does not expire. */
   consentLifetime: seconds.optional(),

@@ -38,7 +38,8 @@ export const apiScopeSchema = z.strictObject({
    * Lets a request add a value of up to 256 characters to the scope, as in `transaction:123`. The value is
    * printable ASCII, without quotes or backslashes. The user consents to each value separately, and a refresh or an
    * exchange cannot change it. A scope that is defined under the whole name keeps its own rules, even while it is
-   * disabled. Without this key, existing grants and API keys lose their values.
+   * disabled, and nothing below it, such as `transaction:all:1`, counts as a value. If you remove this key, existing
+   * grants and API keys lose their values until you set it again.
    */
   parameterized: flag.optional().overwrite((isOn) => isOn || undefined),
 })

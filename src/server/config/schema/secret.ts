@@ -97,7 +97,11 @@ export type Federated = z.output<typeof federatedSchema>
 const sha256OrSha512 = /^(?:[A-Za-z0-9+/]{43}=|[A-Za-z0-9+/]{86}==)$/
 
 const forms = {
-  /** The caller sends this text, in a Basic header or in the request's body. */
+  /**
+   * The caller sends this text, in a Basic header or in the request's body. The header may be form-encoded or not,
+   * in UTF-8 or Latin-1, and an id that is not encoded may hold up to four colons. In the body, a `+` need not be
+   * encoded.
+   */
   secret: secretString.optional(),
   /** Holds the SHA-256 or SHA-512 of such a text, in base64, as IdentityServer4 stores it. */
   hash: z

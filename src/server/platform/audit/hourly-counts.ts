@@ -7,7 +7,10 @@ const hourLength = 3600_000
 const hourOf = (time: number) => time - (time % hourLength)
 const emptyCounts = (hour: number) => ({ hour, signIns: 0, tokens: 0, failures: 0 })
 
-/** Counts in memory, so that issuing a token needs no write. The database holds the sum over all nodes. */
+/**
+ * Counts in memory, so that issuing a token needs no write. The database holds the sum over all nodes. Each node adds
+ * its counts every 10 seconds, so one that is killed loses those seconds.
+ */
 export function createHourlyCounts({ store, clock }: Needs<'store' | 'clock'>) {
   const unsaved = new Map<number, ReturnType<typeof emptyCounts>>()
 

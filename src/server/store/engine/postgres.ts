@@ -20,6 +20,7 @@ const failureOf = (error: unknown) => databaseFailure(new Error(postgresMessageO
 
 export function postgresDialect(url: string, options = defaultDatabaseOptions): Dialect {
   const pool = createPool(url, options)
+  // Only a third of the pool retries work that met a lock, so that other requests still get connections.
   const lockQueue = createLockQueue(Math.ceil(options.poolSize / 3), options.lockTimeout)
 
   async function connect() {

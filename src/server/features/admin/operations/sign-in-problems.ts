@@ -19,13 +19,17 @@ export const signInReasons = [
   'missingFromUserStore',
   'disabledInDirectory',
   'missingFromDirectory',
+  // The stored definition of one of the user's roles cannot be read.
   'unreadableRole',
+  // The `profile` hook refuses the user on the server's own pages. A refusal for one app does not show here.
   'inactive',
   'profileHookFails',
   'noSignInMethod',
   'passwordLockout',
+  // There were too many wrong second-factor codes. A password that an admin sets lifts this, but a reset link does not.
   'codeLockout',
   'noPassword',
+  // Another account has the same address, so only the username signs this user in.
   'sharedEmail',
   'secondFactorNotSetUp',
   'noOrganization',
