@@ -36,7 +36,7 @@ export interface Auth extends Pick<WebLogin, 'renewClaims' | 'endSessions'> {
    * itself, so it holds where the middleware does not run. It refuses a write from another origin, redirects to a 503
    * page during an outage, and throws under `dynamic = 'force-static'`. With Next's `experimental.authInterrupts` and
    * no `accessDeniedPath`, a refused user gets the app's `forbidden.tsx` in place, unless a form was posted without
-   * scripts.
+   * scripts. With `stepUp`, a script that needs a better sign-in gets 403.
    *
    * @example
    * const user = await auth.enforce(role('Admin'))
@@ -44,7 +44,8 @@ export interface Auth extends Pick<WebLogin, 'renewClaims' | 'endSessions'> {
   enforce(...policy: [] | [Policy | PolicyData]): Promise<Principal>
   enforce<Item>(policy: Policy<Item> | PolicyData, record: Item): Promise<Principal>
   /**
-   * Returns a client that sends the signed-in user's access token, and whose answers are never cached.
+   * Returns a client that sends the signed-in user's access token, and whose answers are never cached. With `stepUp`,
+   * an API's challenge redirects a page, but an action or a script gets the failed result.
    *
    * @example
    * export const api = auth.client({ baseUrl: process.env.API_URL })

@@ -90,7 +90,12 @@ export interface WebLoginOptions extends ClaimMapping {
    * them.
    */
   readonly authorizationParams?: Readonly<Record<string, string>> | undefined
-  /** Asks the user for a better sign-in when a policy or an API's challenge (RFC 9470) needs one. Default: false. */
+  /**
+   * Asks the user for a better sign-in when a policy or an API's challenge (RFC 9470) needs one. A step-up adds to
+   * `authorizationParams` and never weakens them, so a challenge's `acr` is left out if they name one. Each
+   * organization's grant steps up by itself, silently once the user has given the factor. To stop a loop, the ninth
+   * step-up in a minute gets 403, and a script's 403 has no `loginUrl`. Default: false.
+   */
   readonly stepUp?: boolean | undefined
   /**
    * Whether claims are read from userinfo too. Turn it off if userinfo refuses the API's access token. Claims then
