@@ -50,8 +50,14 @@ test('nothing in the server but platform/outbound makes an HTTP request', () => 
   const senders = readdirSync(root, { recursive: true })
     .filter((file) => /\.tsx?$/.test(file))
     .filter((file) => goesOutByItself(readFileSync(join(root, file), 'utf8'), file.split('.').at(-1)))
-  // A directory is reached by LDAP, over sockets of its own, and only at a URL from the config.
-  const expected = ['identity/ldap/connection.ts', 'platform/outbound/index.ts']
+  const expected = [
+    // This only reads a default of node:tls.
+    'http/server/least-tls-version.ts',
+    // A directory is reached by LDAP, over sockets of its own, and only at a URL from the config.
+    'identity/ldap/connection.ts',
+    'platform/outbound/cluster.ts',
+    'platform/outbound/index.ts',
+  ]
   expect(senders.map((file) => file.replaceAll(sep, '/')).sort()).toEqual(expected)
 })
 

@@ -2,7 +2,6 @@ import { once } from 'node:events'
 import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http'
 import { createServer as createHttpsServer } from 'node:https'
 import type { AddressInfo } from 'node:net'
-import tlsDefaults from 'node:tls'
 import { messageOf } from '../../../wire/error-message.js'
 import { readTextFile } from '../../../wire/files/read.js'
 import { fapiTlsOptions } from '../../config/fapi/network.js'
@@ -10,6 +9,7 @@ import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 import { scrapeListener } from '../scrape.js'
 import type { Needs } from '../services.js'
+import { leastTlsVersion } from './least-tls-version.js'
 
 interface ListenAddress {
   readonly host: string
@@ -88,7 +88,7 @@ function createListener(
     return server.prependListener('connection', () => {
       if (isStrict === usesFapi()) return
       isStrict = !isStrict
-      server.setSecureContext({ cert, key, ...(isStrict && fapiTlsOptions(tlsDefaults.DEFAULT_MIN_VERSION)) })
+      server.setSecureContext({ cert, key, ...(isStrict && fapiTlsOptions(leastTlsVersion())) })
     })
   } catch (error) {
     throw new SetupError(`tls: cannot use this certificate and key: ${messageOf(error)}`)

@@ -3,9 +3,9 @@ import { type KeySources, readKeys } from '../../../guard/schemes/service-jwt/ca
 import { followFiles } from '../../../wire/followed-files.js'
 import { createKeyCache, type KeyCache, type KeySet } from '../../../wire/key-cache.js'
 import { isRecord } from '../../../wire/options.js'
-import { clusterTransport } from '../../../wire/tls/cluster-transport.js'
 import { configOnlyKeys } from '../../config/rules/federated.js'
 import type { Federated } from '../../config/schema/secret.js'
+import { transportToCluster } from '../../platform/outbound/cluster.js'
 import { outboundTransport } from '../../platform/outbound/index.js'
 import type { Needs } from '../services.js'
 
@@ -55,7 +55,7 @@ function open(
     jwksUri,
     adaptKey: asSigningKey,
     transport: isPrivate
-      ? clusterTransport(owner, { url: jwksUri ?? issuer, ca, token }, clock).fetch
+      ? transportToCluster(owner, { url: jwksUri ?? issuer, ca, token }, clock)
       : outboundTransport,
     allowHttp: settings.allowHttp,
     clock,

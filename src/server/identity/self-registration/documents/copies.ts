@@ -19,7 +19,7 @@ export interface Copies<Value> {
 }
 
 interface Source<Value> {
-  fetch(url: string): Promise<Download>
+  download(url: string): Promise<Download>
   /** Throws `InvalidDocument` for what must not be cached. */
   read(url: string, download: Download): Value
 }
@@ -46,7 +46,7 @@ export function createCopies<Value>(
 
   async function fetchCopy(url: string): Promise<Copy<Value>> {
     try {
-      const fetched = await source.fetch(url)
+      const fetched = await source.download(url)
       const value = source.read(url, fetched)
       const copy = { value, fetchedAt: clock(), freshUntil: clock() + freshnessOf(fetched.headers) }
       copies.set(url, copy)

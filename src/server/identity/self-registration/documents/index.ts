@@ -29,7 +29,7 @@ export function createClientDocuments(
   const namesAnotherParty = createPartyCheck(settings)
   const admit = createFetchLimits(clock)
   const copies = createCopies(services, admit, {
-    fetch: (url) => download(settings, url),
+    download: (url) => download(settings, url),
     read: (url, fetched) => readDocument(settings, url, fetched),
   })
 

@@ -51,7 +51,8 @@ export type FindKeys = (
 export function createKeyFinder(services: Needs<'settings' | 'clock' | 'log'>, admit: AdmitFetch): FindKeys {
   const { settings } = services
   const source = {
-    fetch: (url: string) => download(settings, url, { accept: 'application/json, application/jwk-set+json' }),
+    download: (url: string) =>
+      download(settings, url, { accept: 'application/json, application/jwk-set+json' }),
     read: readKeySet,
   }
   // No database holds these keys, so an approved client's must not be evicted by a stranger's.
