@@ -15,7 +15,8 @@ const scopesOf = ({ saved }) => saved.tokens.scope.split(' ').filter((name) => n
 
 async function cutOff({ browser }) {
   const account = await browser.open('/account')
-  const form = account.forms.find(({ fields }) => fields.some(([name]) => name === 'withdraw'))
+  const form = account.forms.find(({ fields }) => fields.some(([name]) => name === 'agent'))
+  expect(form).toBeDefined()
   await account.submit({}, form)
 }
 
