@@ -5,7 +5,9 @@ import manifest from './package.json' with { type: 'json' }
 import lockfile from './package-lock.json' with { type: 'json' }
 
 test('every version is exact, and the lockfile names no registry host', () => {
-  expect(Object.values(manifest.devDependencies).filter((version) => !/^\d[\d.]+$/.test(version))).toEqual([])
+  expect(
+    Object.values(manifest.devDependencies).filter((version) => !/^\d[\d.]+(?:-[a-z]+\.\d+)?$/.test(version)),
+  ).toEqual([])
   expect(Object.values(lockfile.packages).flatMap(({ resolved }) => resolved ?? [])).toEqual([])
 })
 

@@ -8,10 +8,13 @@ export interface ParsedBody {
   readonly value: unknown
 }
 
+/** This leaves out the class's private fields, which would make the types of two installed copies differ. */
+export type JudgedRequest = Pick<RequestContext, 'principal' | 'request' | 'resource' | 'decide' | 'refuse'>
+
 /** Chooses a policy by what the request asks for. Make one with `mcpPolicy`; its members are not public. */
 export interface RequestPolicy {
   /** Returns the reply to send instead of running the route, or `undefined` if the route may run. */
-  decideRequest(context: RequestContext, parsed?: ParsedBody): Awaitable<Reply | undefined>
+  decideRequest(context: JudgedRequest, parsed?: ParsedBody): Awaitable<Reply | undefined>
 }
 
 export const isRequestPolicy = (given: unknown): given is RequestPolicy =>

@@ -1,8 +1,7 @@
 import { isSignedIn } from '../../policy/core/principal.js'
 import { allOf, authenticated, type Policy } from '../../policy/index.js'
 import { checkOptions, isRecord, listOf, type OptionRule, optional, wholeNumber } from '../../wire/options.js'
-import type { RequestContext } from '../core/request-context.js'
-import type { RequestPolicy } from '../core/route-policy.js'
+import type { JudgedRequest, RequestPolicy } from '../core/route-policy.js'
 import { quote } from '../tokens/access-token.js'
 import { hasBody, type Message, readMessages, tooLarge } from './messages.js'
 import { type PolicyTable, policyLookup } from './policy-table.js'
@@ -130,7 +129,7 @@ export function mcpPolicy(options: McpPolicyOptions): RequestPolicy {
   return Object.freeze({ decideRequest, toString: () => `mcpPolicy({ ${printed.join(', ')} })` })
 }
 
-async function decideAll(context: RequestContext, requirements: readonly (Policy | string)[]) {
+async function decideAll(context: JudgedRequest, requirements: readonly (Policy | string)[]) {
   const isKnown = isSignedIn(context.principal)
   const unlisted = requirements.find((each) => typeof each === 'string')
   if (unlisted) return context.refuse({ outcome: isKnown ? 'forbid' : 'challenge', reasons: [unlisted] })
