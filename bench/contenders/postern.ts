@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import type { Config } from 'postern'
+import { inProject } from '../harness/project.js'
 import type { Workspace } from '../harness/workspace.js'
 import { type Algorithm, job } from './job.js'
 
-export const cli = fileURLToPath(new URL('dist/cli/main.js', import.meta.resolve('postern/package.json')))
+export const cli = inProject('dist/cli/main.js')
 
 export const service = {
   clientId: job.clientId,

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process'
-import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { BenchError } from './bench-error.js'
+import { inProject } from './project.js'
 
 export interface Load {
   readonly url: string
@@ -17,7 +17,7 @@ export interface Load {
   readonly expected: string
 }
 
-const script = fileURLToPath(new URL('bench/harness/wrk.lua', import.meta.resolve('postern/package.json')))
+const script = inProject('bench/harness/wrk.lua')
 export const usualConnections = 32
 
 /** Good answers a second. */

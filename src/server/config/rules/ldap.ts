@@ -1,6 +1,7 @@
+import { isOnLoopback } from '../../../wire/secure-url.js'
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem, under } from '../problems/problem.js'
-import { attributeNamePattern, distinguishedName, isOnLoopback } from '../schema/ldap.js'
+import { attributeNamePattern, distinguishedName } from '../schema/ldap.js'
 import type { ProviderSettings } from '../schema/providers.js'
 import type { Settings } from '../schema/settings.js'
 

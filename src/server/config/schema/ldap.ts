@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { isLoopback } from '../../../wire/secure-url.js'
+import { isOnLoopback } from '../../../wire/secure-url.js'
 import { flag, secretText, text, wholeNumber } from './values.js'
 
 /** RFC 4512 §1.4 defines an attribute's name. */
@@ -83,8 +83,6 @@ export const ldapKeys = {
    */
   recheckInterval: wholeNumber(1, 86_400).optional(),
 }
-
-export const isOnLoopback = (url: string): boolean => isLoopback(new URL(url).hostname.toLowerCase())
 
 /** An `ldap://` URL means StartTLS. Only on loopback can it mean no TLS, and there it does unless a CA is given. */
 export function transportOf({

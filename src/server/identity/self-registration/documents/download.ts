@@ -1,6 +1,6 @@
 import { FetchFailure, isOutage, withoutQuery } from '../../../../wire/fetch-json.js'
 import { isRecord } from '../../../../wire/options.js'
-import { isLoopback } from '../../../../wire/secure-url.js'
+import { isOnLoopback } from '../../../../wire/secure-url.js'
 import type { Settings } from '../../../config/schema/settings.js'
 import { parseShallowJson } from '../../../core/shallow-json.js'
 import { sendRequest, type Transport } from '../../../platform/outbound/index.js'
@@ -15,8 +15,6 @@ export interface Download {
   readonly json: Record<string, unknown>
   readonly headers: Headers
 }
-
-const isOnLoopback = (url: string) => isLoopback(new URL(url).hostname)
 
 const publicOnly = new WeakMap<Settings, Settings>()
 
